@@ -1,0 +1,31 @@
+"""The errors that cadlink raises on purpose. Each message is written for the user."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class CadlinkError(Exception):
+    """Base of every error below."""
+
+
+class InputError(CadlinkError, ValueError):
+    """A value, key or file is wrong. The command exits with 2."""
+
+
+class NoSolutionError(CadlinkError):
+    """The question is sound and the answer is no. The command exits with 1."""
+
+
+class LockError(NoSolutionError):
+    """A pose was asked for beyond `input`, where the linkage locks."""
+
+    def __init__(self, message: str, input: float = float("nan")) -> None:
+        super().__init__(message)
+        self.input = input
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The close of a message about an unknown word: the nearest known one, else all of them."""
+    choices = list(known)
+    nearest = get_close_matches(word, choices, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(choices)}"

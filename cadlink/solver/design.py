@@ -1,0 +1,123 @@
+"""What every synthesis method returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from cadlink.errors import InputError
+from cadlink.solver.kinematics import move
+from cadlink.solver.linkage import Linkage
+from cadlink.solver.placement import Placement
+from cadlink.units import angle_text, checked_number, fixed_text, length_decimals
+
+Value = float | str | bool
+
+
+@dataclass(frozen=True)
+class Position:
+    """One of the three calculated positions. `joints` holds (x, y) after placement."""
+
+    number: int
+    label: str
+    input: float
+    joints: Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class LengthMark:
+    """A length worth drawing, between any one of several pairs of points.
+
+    It is measured along `direction`, or without one from point to point.
+    """
+
+    name: str
+    choices: tuple[tuple[complex, complex], ...]
+    direction: complex | None = None
+
+
+@dataclass(frozen=True)
+class AngleMark:
+    """An angle worth drawing: about `vertex`, counterclockwise from the point `start` to `end`."""
+
+    name: str
+    vertex: complex
+    start: complex
+    end: complex
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """A dimensioned mechanism. Get one from a synthesis function such as `quick_return`.
+
+    Public: `type`, `units`, `requirements`, `dimensions`, `quality`, `ranges`, `positions`, `warnings`
+    and `placed`. The other fields are the engine's.
+    """
+
+    type: str
+    units: str
+    requirements: Mapping[str, Value] = field(default_factory=dict)
+    dimensions: Mapping[str, float]
+    quality: Mapping[str, Value]
+    # What a free dimension may be, within the allowed transmission angle. None: no upper end.
+    ranges: Mapping[str, tuple[float, float | None]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    linkage: Linkage = field(repr=False)
+    # Label and input of the three positions.
+    stations: tuple[tuple[str, float], ...] = field(repr=False)
+    marks: tuple[LengthMark | AngleMark, ...] = field(repr=False)
+    source: str = field(repr=False)
+    placement: Placement = field(default=Placement(), repr=False)
+
+    @property
+    def positions(self) -> tuple[Position, ...]:
+        motion = move(self.linkage, [value for _, value in self.stations])
+        paths = {joint: self.placement.point(motion.at(joint)) + 0j for joint in self.linkage.joints}
+        return tuple(
+            Position(
+                index + 1,
+                label,
+                value,
+                {joint: (float(path[index].real), float(path[index].imag)) for joint, path in paths.items()},
+            )
+            for index, (label, value) in enumerate(self.stations)
+        )
+
+    def placed(self, *, mirror: bool = False, angle: float = 0, origin: Sequence[float] = (0, 0)) -> Design:
+        """The design mirrored (y to -y), then turned by `angle` degrees, then moved to `origin`.
+
+        This replaces any earlier placement.
+        """
+        if len(origin) != 2:
+            raise InputError(f"origin must be two numbers, x and y, not {origin!r}")
+        point = complex(*(checked_number("origin", value) for value in origin))
+        return replace(self, placement=Placement(bool(mirror), checked_number("angle", angle), point))
+
+
+def length_text(design: Design, length: float) -> str:
+    """A length or coordinate to the design's resolution, without its unit."""
+    return fixed_text(length, length_decimals(design.linkage.size, design.units))
+
+
+def input_text(design: Design, value: float) -> str:
+    return angle_text(value) if design.linkage.turns else f"{length_text(design, value)} {design.units}"
+
+
+def station_joints(linkage: Linkage, stations: Sequence[tuple[str, float]]) -> dict[str, list[complex]]:
+    """Each joint at the three positions, before placement: what a method makes its marks from."""
+    motion = move(linkage, [value for _, value in stations])
+    return {joint: motion.at(joint).tolist() for joint in linkage.joints}
+
+
+def bar_mark(name: str, starts: Sequence[complex], ends: Sequence[complex]) -> LengthMark:
+    """A bar's length, which may be drawn at whichever position has room."""
+    return LengthMark(name, tuple(zip(starts, ends, strict=True)))
+
+
+def transmission_mark(vertex: complex, one: complex, other: complex) -> AngleMark:
+    """The acute angle between the lines from `vertex` through two points."""
+    if ((one - vertex) / (other - vertex)).real < 0:
+        other = vertex - (other - vertex) * 1e-3
+    if ((other - vertex) / (one - vertex)).imag < 0:
+        one, other = other, one
+    return AngleMark("transmission", vertex, one, other)

@@ -1,0 +1,154 @@
+"""Numbers that carry their first two derivatives, and numbers that enclose a whole range.
+
+The engine's formulas are written once, on jets. On arrays they give poses with exact derivatives.
+On balls they give bounds that hold between samples, which is what the space check rests on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Points = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True)
+class Ball:
+    """All numbers within `radius` of `center`. Each operation's center is its result on the centers."""
+
+    center: Any
+    radius: Any
+
+    # Makes NumPy hand `array * ball` to the ball.
+    __array_ufunc__ = None
+
+    @property
+    def bound(self) -> Any:
+        return np.abs(self.center) + self.radius
+
+    @property
+    def real(self) -> Ball:
+        return Ball(self.center.real, self.radius)
+
+    @property
+    def imag(self) -> Ball:
+        return Ball(self.center.imag, self.radius)
+
+    def conjugate(self) -> Ball:
+        return Ball(self.center.conjugate(), self.radius)
+
+    def __add__(self, other: Any) -> Ball:
+        if isinstance(other, Ball):
+            return Ball(self.center + other.center, self.radius + other.radius)
+        return Ball(self.center + other, self.radius)
+
+    def __mul__(self, other: Any) -> Ball:
+        if isinstance(other, Ball):
+            spread = self.bound * other.radius + np.abs(other.center) * self.radius
+            return Ball(self.center * other.center, spread)
+        return Ball(self.center * other, self.radius * abs(other))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def sqrt(self) -> Ball:
+        center = np.maximum(self.center, 0)
+        root = np.sqrt(center)
+        below = root - np.sqrt(np.maximum(center - self.radius, 0))
+        return Ball(root, np.maximum(below, np.sqrt(center + self.radius) - root))
+
+    def reciprocal(self) -> Ball:
+        size = np.abs(self.center)
+        return Ball(1 / self.center, self.radius / (size * np.maximum(size - self.radius, 0)))
+
+
+@dataclass(frozen=True, slots=True)
+class Jet:
+    """A function of the driver's position, with its first and second derivative.
+
+    The parts are constants, arrays or balls. Balls cover `reach` to either side of their center.
+    """
+
+    value: Any
+    first: Any = 0.0
+    second: Any = 0.0
+    reach: Any = None
+
+    @property
+    def real(self) -> Jet:
+        return Jet(self.value.real, self.first.real, self.second.real, self.reach)
+
+    @property
+    def imag(self) -> Jet:
+        return Jet(self.value.imag, self.first.imag, self.second.imag, self.reach)
+
+    def conjugate(self) -> Jet:
+        return Jet(self.value.conjugate(), self.first.conjugate(), self.second.conjugate(), self.reach)
+
+    def __add__(self, other: Jet | complex) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value + other, self.first, self.second, self.reach)
+        reach = other.reach if self.reach is None else self.reach
+        return Jet(self.value + other.value, self.first + other.first, self.second + other.second, reach)
+
+    def __sub__(self, other: Jet | complex) -> Jet:
+        return self + other * -1.0
+
+    def __mul__(self, other: Jet | complex) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value * other, self.first * other, self.second * other, self.reach)
+        return Jet(
+            self.value * other.value,
+            self.first * other.value + self.value * other.first,
+            self.second * other.value + self.first * other.first * 2.0 + self.value * other.second,
+            other.reach if self.reach is None else self.reach,
+        )
+
+    def squared_length(self) -> Jet:
+        return (self * self.conjugate()).real._narrowed()
+
+    def sqrt(self) -> Jet:
+        """The root of a real jet. Rounding below zero counts as zero."""
+        inner = self._narrowed()
+        root = inner.value.sqrt() if isinstance(inner.value, Ball) else np.sqrt(np.maximum(inner.value, 0))
+        half_inverse = _reciprocal(root) * 0.5
+        first = inner.first * half_inverse
+        return Jet(root, first, (inner.second + first * first * -2.0) * half_inverse, self.reach)
+
+    def reciprocal(self) -> Jet:
+        inverse = _reciprocal(self.value)
+        slope = inverse * inverse * -1.0
+        second = (self.second + self.first * self.first * inverse * -2.0) * slope
+        return Jet(inverse, self.first * slope, second, self.reach)
+
+    def _narrowed(self) -> Jet:
+        """By the mean value theorem, a ball is no wider than its derivative allows."""
+        if not isinstance(self.second, Ball):
+            return self
+        first = Ball(self.first.center, np.fmin(self.first.radius, self.second.bound * self.reach))
+        value = Ball(self.value.center, np.fmin(self.value.radius, first.bound * self.reach))
+        return Jet(value, first, self.second, self.reach)
+
+
+def _reciprocal(number: Any) -> Any:
+    return number.reciprocal() if isinstance(number, Ball) else np.divide(1.0, number)
+
+
+def rotation(radians: Reals, reach: Reals | None) -> Jet:
+    """exp(i·angle), at each angle or within `reach` of it."""
+    unit = np.exp(1j * radians)
+    value = unit if reach is None else Ball(unit, reach)
+    return Jet(value, value * 1j, value * -1.0, reach)
+
+
+def travel(distance: Reals, reach: Reals | None) -> Jet:
+    """The distance itself, at each value or within `reach` of it."""
+    zero = np.zeros_like(distance)
+    if reach is None:
+        return Jet(distance, zero + 1, zero)
+    return Jet(Ball(distance, reach), Ball(zero + 1, zero), Ball(zero, zero), reach)

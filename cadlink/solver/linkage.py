@@ -1,0 +1,144 @@
+"""A linkage as data: rigid bodies, a driver, and the two-link groups that follow it.
+
+Points are complex numbers, x + iy. Angles given to or by the user are degrees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from cadlink.solver.jets import Reals
+
+
+@dataclass(frozen=True)
+class Body:
+    """A rigid body with its joints in its own frame.
+
+    A bar has its first joint at the origin and its second on +x. A slider or a swivel block has its
+    pin at the origin, and x along the direction of sliding.
+    """
+
+    joints: Mapping[str, complex]
+    kind: Literal["bar", "slider", "block"] = "bar"
+
+    @classmethod
+    def bar(cls, start: str, end: str, length: float) -> Body:
+        return cls({start: 0j, end: complex(length)})
+
+    def span(self, start: str, end: str) -> complex:
+        return self.joints[end] - self.joints[start]
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A fixed straight line; `direction` has length 1."""
+
+    point: complex
+    direction: complex = 1 + 0j
+
+
+@dataclass(frozen=True)
+class TurningDriver:
+    """The input is the angle of the body's x axis, which turns about a fixed joint."""
+
+    body: str
+    pivot: str
+
+
+@dataclass(frozen=True)
+class SlidingDriver:
+    """The input is the travel of a slider's pin from its guide's point."""
+
+    body: str
+    pin: str
+
+
+@dataclass(frozen=True)
+class PinnedPair:
+    """RRR: two bodies, each on a known joint, that meet in `middle`.
+
+    `branch` is +1 where `middle` lies left of the line from the first known joint to the second.
+    """
+
+    bodies: tuple[str, str]
+    known: tuple[str, str]
+    middle: str
+    branch: int
+
+
+@dataclass(frozen=True)
+class GuidedPair:
+    """RRP: a body on a known joint, pinned to a slider. `branch` is +1 where the slider runs ahead."""
+
+    body: str
+    known: str
+    slider: str
+    pin: str
+    branch: int
+
+
+@dataclass(frozen=True)
+class SwivelPair:
+    """RPR: a rod on a known joint, whose x axis runs from there through the pivot of a swivel block."""
+
+    rod: str
+    known: str
+    block: str
+    pivot: str
+
+
+Group = PinnedPair | GuidedPair | SwivelPair
+
+
+@dataclass(frozen=True)
+class Output:
+    """What the mechanism delivers: a joint's travel along `direction`, or without one a body's turn."""
+
+    name: str
+    direction: complex | None = None
+
+
+@dataclass(frozen=True)
+class Linkage:
+    """The driver runs from `start` to `end`, and then on round (`full_turn`) or back again."""
+
+    fixed: Mapping[str, complex]
+    bodies: Mapping[str, Body]
+    guides: Mapping[str, Guide]
+    driver: TurningDriver | SlidingDriver
+    groups: tuple[Group, ...]
+    output: Output
+    start: float
+    end: float
+    full_turn: bool = False
+
+    @property
+    def turns(self) -> bool:
+        return isinstance(self.driver, TurningDriver)
+
+    @property
+    def joints(self) -> list[str]:
+        """Every joint: the fixed ones, then the moving ones in the order of the bodies."""
+        moving = (joint for body in self.bodies.values() for joint in body.joints)
+        return list(dict.fromkeys([*self.fixed, *moving]))
+
+    @property
+    def bar_lengths(self) -> list[float]:
+        bars = (body for body in self.bodies.values() if body.kind == "bar")
+        return [max(map(abs, body.joints.values())) for body in bars]
+
+    @property
+    def size(self) -> float:
+        """The longest bar, by which tolerances scale."""
+        return max(self.bar_lengths)
+
+    def bodies_on(self, joint: str) -> list[str]:
+        return [name for name, body in self.bodies.items() if joint in body.joints]
+
+    def inputs(self, steps: int) -> Reals:
+        """`steps` equal steps over the motion, both ends included."""
+        return np.linspace(self.start, self.end, steps + 1)

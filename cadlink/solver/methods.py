@@ -1,0 +1,16 @@
+"""The synthesis methods by the name of their type. A function's arguments are its spec keys."""
+
+from collections.abc import Callable
+
+from cadlink.solver.crank_slider import crank_slider
+from cadlink.solver.design import Design
+from cadlink.solver.quick_return import quick_return
+from cadlink.solver.slider_rocker import slider_rocker
+from cadlink.solver.straight_line import straight_line
+
+METHODS: dict[str, Callable[..., Design]] = {
+    "quick-return": quick_return,
+    "crank-slider": crank_slider,
+    "slider-rocker": slider_rocker,
+    "straight-line": straight_line,
+}
