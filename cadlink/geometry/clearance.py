@@ -1,0 +1,162 @@
+"""The verdict: whether every link keeps its distance from an obstacle over the whole motion."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.geometry.approach import Approach, Nearest
+from cadlink.geometry.contour import enclosed_area
+from cadlink.geometry.links import Link
+from cadlink.geometry.regions import Obstacle
+from cadlink.geometry.shapes import Shape
+from cadlink.geometry.sweep import Sweep
+from cadlink.solver.design import Design
+
+Verdict = Literal["fits", "too-close", "collides"]
+VERDICTS: tuple[Verdict, ...] = ("collides", "too-close", "fits")
+
+# Shares of the tolerance. Each is tried only if the one before left the verdict open.
+PRECISIONS = (1 / 4, 1 / 50, 1 / 1000)
+# What rounding may add to a distance, as a share of the largest coordinate.
+ROUNDING = 1e-14
+
+
+@dataclass(frozen=True)
+class Collision:
+    """A link touches the obstacle from input `start` to `end`, in the order of the motion."""
+
+    link: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """The finding for one obstacle. Points are after placement."""
+
+    obstacle: str
+    verdict: Verdict
+    # The true least distance lies between these.
+    bounds: tuple[float, float]
+    link: str
+    input: float
+    # On the link and on the obstacle; in a collision, both lie in the overlap.
+    point: complex
+    obstacle_point: complex
+    # False if even the finest bounds lie to both sides of the required clearance.
+    settled: bool = True
+    collisions: tuple[Collision, ...] = ()
+    overlap: float = 0.0
+
+
+def worst_of(findings: Iterable[Clearance]) -> Clearance | None:
+    return min(findings, key=lambda it: (VERDICTS.index(it.verdict), it.bounds[0], -it.overlap), default=None)
+
+
+def check_obstacle(
+    design: Design, links: Mapping[str, Link], obstacle: Obstacle, required: float, tolerance: float
+) -> Clearance:
+    for share in PRECISIONS:
+        finding = _check(design, links, obstacle, required, tolerance * share)
+        if finding.settled:
+            break
+    place = design.placement.point
+    return replace(finding, point=place(finding.point), obstacle_point=place(finding.obstacle_point))
+
+
+def _check(
+    design: Design, links: Mapping[str, Link], obstacle: Obstacle, required: float, precision: float
+) -> Clearance:
+    contours = [contour.moved(design.placement.unplaced) for contour in obstacle.region.contours]
+    chord = precision / 4
+    target = Shape.of_area(
+        enclosed_area(contours, chord), obstacle.region.error + chord * any(it.curved for it in contours)
+    )
+    extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
+    approaches = {
+        name: Approach(Sweep(design.linkage, link.shape(chord), name), target, obstacle.housing)
+        for name, link in links.items()
+    }
+    errors = {
+        name: it.sweep.shape.error + target.error + ROUNDING * extent for name, it in approaches.items()
+    }
+    found: dict[str, Nearest] = {}
+    upper = math.inf
+    for name, approach in approaches.items():
+        found[name] = approach.nearest(precision / 2, ceiling=max(upper, 0) + errors[name])
+        upper = min(upper, found[name].upper + errors[name])
+    lower = min(found[name].lower - errors[name] for name in links)
+
+    if touching := {name: it for name, it in found.items() if it.upper <= 0}:
+        return _collision(obstacle.name, approaches, touching, errors, precision)
+    link = min(found, key=lambda name: found[name].upper)
+    value = approaches[link].polished(found[link].input)
+    fits = lower >= required and lower > 0
+    return Clearance(
+        obstacle.name,
+        "fits" if fits else "too-close",
+        (max(lower, 0.0), upper),
+        link,
+        value,
+        *approaches[link].nearest_points(value),
+        settled=fits or (lower > 0 and upper < required),
+    )
+
+
+def _collision(
+    obstacle: str,
+    approaches: Mapping[str, Approach],
+    touching: Mapping[str, Nearest],
+    errors: Mapping[str, float],
+    precision: float,
+) -> Clearance:
+    """The ranges of contact, and as the worst place the pose with the largest overlap."""
+    collisions, poses = [], []
+    for link, nearest in touching.items():
+        ranges = approaches[link].contacts(precision, nearest.input)
+        collisions += _in_order_of_motion(approaches[link], link, ranges)
+        values = [nearest.input, *(value for low, high in ranges for value in np.linspace(low, high, 25))]
+        poses += [(_overlap(approaches[link], value, precision), link, float(value)) for value in values]
+    overlap, link, value = max(poses, key=lambda pose: pose[0].area)
+    if overlap.area > 0:
+        inner = max(shapely.get_parts(overlap), key=lambda part: part.area).representative_point()
+        point = complex(inner.x, inner.y)
+    else:
+        point = approaches[link].nearest_points(value)[1]
+    certain = touching[link].upper + errors[link] <= 0 or not overlap.buffer(-errors[link]).is_empty
+    bounds = (0.0, 0.0 if certain else errors[link])
+    return Clearance(
+        obstacle, "collides", bounds, link, value, point, point, certain, tuple(collisions), overlap.area
+    )
+
+
+def _overlap(approach: Approach, value: float, precision: float) -> BaseGeometry:
+    solid, radius = approach.core_at(value), approach.sweep.shape.radius
+    if radius:
+        solid = solid.buffer(radius, quad_segs=min(1024, math.ceil(math.sqrt(radius / precision))))
+    return (
+        solid.difference(approach.target.core)
+        if approach.outside
+        else solid.intersection(approach.target.core)
+    )
+
+
+def _in_order_of_motion(approach: Approach, link: str, ranges: list[tuple[float, float]]) -> list[Collision]:
+    linkage = approach.sweep.linkage
+    if linkage.start > linkage.end:
+        ranges = [(high, low) for low, high in reversed(ranges)]
+    if (
+        linkage.full_turn
+        and len(ranges) > 1
+        and (ranges[0][0], ranges[-1][1]) == (linkage.start, linkage.end)
+    ):
+        # One collision that lasts past the end of the turn.
+        ranges = [*ranges[1:-1], (ranges[-1][0], ranges[0][1] + linkage.end - linkage.start)]
+    return [Collision(link, *limits) for limits in ranges]

@@ -1,0 +1,115 @@
+"""The region that a link sweeps: it holds every pose, and exceeds them by at most the tolerance.
+
+docs/envelopes.md derives the bound and explains these shares of the tolerance.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.geometry.contour import as_points, cross, rings_of
+from cadlink.geometry.links import Link
+from cadlink.geometry.sweep import Sweep
+from cadlink.geometry.winding import fill, grow, noded_lines
+from cadlink.solver.jets import Flags, Points
+from cadlink.solver.linkage import Linkage
+
+# These can fall to either side, so the envelope grows by them, and they count twice.
+STRAY_SHARE = 0.27
+FLATTEN_SHARE = 0.1  # taken from the stray's share, by an outline with curves
+SIMPLIFY_SHARE = 0.1
+GRID_SHARE = 0.001
+# These only add.
+ROUNDING_SHARE = 0.15
+SLIVER_SHARE = 0.05  # once for a link, and once more for the union
+
+
+def link_envelope(linkage: Linkage, link: Link, tolerance: float, margin: float = 0.0) -> BaseGeometry:
+    """The envelope of the link grown by `margin`."""
+    shape = link.shape(FLATTEN_SHARE * tolerance)
+    sweep = Sweep(linkage, shape, link.name)
+    vertices = sweep.vertices(sweep.steps(STRAY_SHARE * tolerance - shape.error))
+    starts, ends = _outline_of_cells(vertices, shape.following)
+    if len(shape.vertices) == 2:
+        # A segment that slides along itself covers no area, but the paths of its ends mark the way.
+        lines = _snapped(np.append(starts, vertices[:-1].T), np.append(ends, vertices[1:].T), tolerance)
+    starts, ends = _snapped(starts, ends, tolerance)
+    noded = noded_lines(*lines) if len(shape.vertices) == 2 else noded_lines(starts, ends)
+    core = fill(noded, starts, ends)
+    shapely.prepare(core)
+    loose = [as_points(line) for line in noded[~shapely.covers(core, noded)]]
+    rings = rings_of(shapely.simplify(core, SIMPLIFY_SHARE * tolerance))
+    rings += [np.append(line, line[-2:0:-1]) for line in loose]
+    radius = shape.radius + margin + (STRAY_SHARE + SIMPLIFY_SHARE + GRID_SHARE) * tolerance
+    return _without_slivers(grow(rings, radius, ROUNDING_SHARE * tolerance), tolerance)
+
+
+def united(envelopes: Iterable[BaseGeometry], tolerance: float) -> BaseGeometry:
+    return _without_slivers(shapely.union_all(list(envelopes)), tolerance)
+
+
+def _outline_of_cells(vertices: Points, following: np.ndarray) -> tuple[Points, Points]:
+    """Directed segments that wind once round the first pose, and once round each cell that advances.
+
+    Neighbouring cells share a side and run along it in opposite directions, so nearly all sides cancel.
+    What is left are paths of corners, the folds where an edge turns about a point on itself, and the
+    poses where the motion starts, ends or reverses.
+    """
+    near, far = vertices[:-1], vertices[:-1, following]
+    next_near, next_far = vertices[1:], vertices[1:, following]
+    edge, next_edge, shift, far_shift = far - near, next_far - next_near, next_near - near, next_far - far
+    noise = 1e-14 * np.abs(vertices).max() * (np.abs(edge) + np.abs(shift))
+    ahead = np.array([cross(move, side) > noise for side in (edge, next_edge) for move in (shift, far_shift)])
+    count = ahead.sum(axis=0)
+    # Two corners ahead make a bow tie, of which one triangle advances.
+    has_near, has_far, has_next_near, has_next_far = (ahead & (count == 2)) | (count > 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        on_edge = np.nan_to_num(cross(shift, next_edge) / cross(edge, next_edge)).clip(0, 1)
+        on_path = np.nan_to_num(cross(edge, far_shift) / cross(shift, far_shift)).clip(0, 1)
+    knot = np.where(has_near != has_far, near + on_edge * edge, near + on_path * shift)
+
+    def part(start: Points, has_start: Flags, end: Points, has_end: Flags) -> Points:
+        """The advancing part of a cell's side, as start and end; NaN if there is none."""
+        ends = np.array([np.where(has_start, start, knot), np.where(has_end, end, knot)])
+        return np.where(has_start | has_end, ends, np.nan)
+
+    first_pose = np.array([near[:1], far[:1]])
+    reached = np.concatenate([first_pose, part(next_near, has_next_near, next_far, has_next_far)], axis=1)
+    left = np.concatenate([part(near, has_near, far, has_far), first_pose * np.nan], axis=1)
+    near_paths = part(near, has_near, next_near, has_next_near)[:, :, following]
+    far_paths = part(far, has_far, next_far, has_next_far)
+    pieces = [*_difference(near_paths, far_paths), *_difference(reached, left)]
+    starts, ends = (np.concatenate([piece[end].T.ravel() for piece in pieces]) for end in (0, 1))
+    present = ~np.isnan(starts)
+    return starts[present], ends[present]
+
+
+def _difference(forward: Points, backward: Points) -> list[tuple[Points, Points]]:
+    """What remains of running along one part of a line, and back along another part of it."""
+    forward = np.where(np.isnan(forward), backward[0], forward)
+    backward = np.where(np.isnan(backward), forward[0], backward)
+    return [(forward[0], backward[0]), (backward[1], forward[1])]
+
+
+def _snapped(starts: Points, ends: Points, tolerance: float) -> tuple[Points, Points]:
+    """On a fine grid, points that differ by rounding alone become one."""
+    grid = 2.0 ** np.floor(np.log2(GRID_SHARE * tolerance / 10))
+    starts, ends = np.round(starts / grid) * grid, np.round(ends / grid) * grid
+    return starts[starts != ends], ends[starts != ends]
+
+
+def _without_slivers(area: BaseGeometry, tolerance: float) -> BaseGeometry:
+    """Fills the holes too narrow to hold a circle of radius SLIVER_SHARE · tolerance."""
+    radius = SLIVER_SHARE * tolerance
+
+    def is_void(ring: shapely.LinearRing) -> bool:
+        hole = shapely.Polygon(ring)
+        return hole.area > radius * hole.length or not hole.buffer(-radius).is_empty
+
+    parts = [
+        shapely.Polygon(part.exterior, list(filter(is_void, part.interiors)))
+        for part in shapely.get_parts(area)
+    ]
+    return parts[0] if len(parts) == 1 else shapely.union_all(parts)

@@ -1,0 +1,110 @@
+"""The space that a mechanism has: a region to stay in, regions to stay out of, and a clearance."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.errors import InputError
+from cadlink.geometry.contour import Contour, enclosed_area
+from cadlink.units import checked_length, checked_number
+
+
+@dataclass(frozen=True)
+class Region:
+    """A plane area. Make one with `box`, `circle`, `polygon` or `cadlink.read_region`.
+
+    Public: those, `name`, `warnings` and `shape`. The other fields are the engine's.
+    """
+
+    # The region is what these enclose, even-odd.
+    contours: tuple[Contour, ...] = field(repr=False)
+    name: str | None = None
+    # How far the contours may lie from the curves that the user drew.
+    error: float = field(default=0.0, repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def box(cls, xmin: float, ymin: float, xmax: float, ymax: float, *, name: str | None = None) -> Region:
+        low, high = _point("box", (xmin, ymin)), _point("box", (xmax, ymax))
+        if not (low.real < high.real and low.imag < high.imag):
+            raise InputError(
+                f"a box is [xmin, ymin, xmax, ymax], with each max above its min, "
+                f"not [{xmin:g}, {ymin:g}, {xmax:g}, {ymax:g}]"
+            )
+        return cls((Contour.box(low, high),), name)
+
+    @classmethod
+    def circle(cls, x: float, y: float, diameter: float, *, name: str | None = None) -> Region:
+        radius = checked_length("a circle's diameter", diameter) / 2
+        center = _point("circle", (x, y))
+        if radius < 1e-12 * abs(center):
+            raise InputError(f"a circle of diameter {diameter:g} is too small to place at ({x:g}, {y:g})")
+        return cls((Contour.circle(center, radius),), name)
+
+    @classmethod
+    def polygon(cls, points: Sequence[Sequence[float]], *, name: str | None = None) -> Region:
+        given = [_point("polygon", point) for point in points]
+        corners = [corner for index, corner in enumerate(given) if corner != given[index - 1]]
+        if len(corners) < 3:
+            raise InputError(f"a polygon needs 3 different points or more, not {len(set(given))}")
+        reason = shapely.is_valid_reason(shapely.Polygon([(corner.real, corner.imag) for corner in corners]))
+        if place := re.search(r"\[(\S+) (\S+)\]", reason):
+            raise InputError(
+                f"the polygon crosses or touches itself at ({float(place[1]):g}, {float(place[2]):g})"
+            )
+        return cls((Contour.polygon(corners),), name)
+
+    def shape(self, tolerance: float = 0.001) -> BaseGeometry:
+        """The region as shapely polygons, whose chords stay within `tolerance` of its arcs."""
+        return enclosed_area(self.contours, checked_length("tolerance", tolerance))
+
+
+def _point(name: str, point: Sequence[float]) -> complex:
+    if len(point) != 2:
+        raise InputError(f"each point of a {name} is [x, y], not {list(point)}")
+    return complex(*(checked_number(f"each coordinate of a {name}", value) for value in point))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Space:
+    """The moving parts stay within `inside` and out of each `keep_out`, by at least `clearance`.
+
+    Regions are in the design's units, after placement. `tolerance` bounds the error of envelopes and
+    distances: by default 0.01 mm, and less for a tiny mechanism.
+    """
+
+    inside: Region | None = None
+    keep_out: Sequence[Region] = ()
+    clearance: float = 0.0
+    tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keep_out", tuple(self.keep_out))
+        checked_length("clearance", self.clearance, zero=True)
+        if self.tolerance is not None:
+            checked_length("tolerance", self.tolerance)
+        if not all(isinstance(region, Region) for region in (*self.keep_out, *filter(None, [self.inside]))):
+            raise InputError("inside and keep_out take regions, such as Region.box(0, 0, 100, 50)")
+        names = [obstacle.name for obstacle in obstacles_of(self)]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise InputError(f"two regions are named '{twice}'; results tell them apart by name")
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """A region under the name that results use. With `housing`, it is all that lies outside the region."""
+
+    name: str
+    region: Region
+    housing: bool = False
+
+
+def obstacles_of(space: Space) -> list[Obstacle]:
+    housing = [Obstacle(space.inside.name or "inside", space.inside, True)] if space.inside else []
+    numbered = enumerate(space.keep_out, 1)
+    return housing + [Obstacle(region.name or f"keep_out {number}", region) for number, region in numbered]

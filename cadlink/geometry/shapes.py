@@ -1,0 +1,61 @@
+"""A solid as the sweep sees it: a core of straight edges, grown by a radius."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.geometry.contour import rings_of, xy
+from cadlink.geometry.edge_tree import EdgeTree
+from cadlink.solver.jets import Points
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """All points within `radius` of the core. The true solid's edge lies within `error` of that.
+
+    A ring has the core on its left. A ring of two points is a segment, and of one a point, so a bar
+    with round ends and a pin are exact.
+    """
+
+    rings: tuple[Points, ...]
+    radius: float = 0.0
+    error: float = 0.0
+
+    @classmethod
+    def of_area(cls, area: BaseGeometry, error: float) -> Shape:
+        return cls(tuple(rings_of(area)), error=error)
+
+    @cached_property
+    def vertices(self) -> Points:
+        return np.concatenate(self.rings)
+
+    @cached_property
+    def ring_starts(self) -> NDArray[np.intp]:
+        return np.cumsum([0, *map(len, self.rings[:-1])])
+
+    @cached_property
+    def following(self) -> NDArray[np.intp]:
+        """Edge j runs from vertex j to vertex `following[j]`."""
+        rings = zip(self.ring_starts, self.rings, strict=True)
+        return np.concatenate([start + np.roll(np.arange(len(ring)), -1) for start, ring in rings])
+
+    @cached_property
+    def core(self) -> BaseGeometry:
+        if len(self.vertices) == 1:
+            return shapely.Point(xy(self.vertices[0]))
+        if len(self.vertices) == 2:
+            return shapely.LineString(xy(self.vertices))
+        rings = [shapely.LinearRing(xy(ring)) for ring in self.rings]
+        # `rings_of` lists each outer ring, which runs counterclockwise, before its holes.
+        polygon_of_ring = np.cumsum(shapely.is_ccw(rings)) - 1
+        return shapely.MultiPolygon(list(np.atleast_1d(shapely.polygons(rings, indices=polygon_of_ring))))
+
+    @cached_property
+    def edge_tree(self) -> EdgeTree:
+        return EdgeTree(self.vertices, self.vertices[self.following])
