@@ -1,7 +1,7 @@
 """Units of length, and how a named quantity is checked and printed."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 from typing import Literal
 
 from cadlink.errors import InputError, suggestion
@@ -45,6 +45,12 @@ def checked_length(name: str, value: object, *, zero: bool = False) -> float:
     if length < SMALLEST_LENGTH and not zero:
         raise InputError(f"{name} must be at least {SMALLEST_LENGTH:g}, not {length:g}")
     return length
+
+
+def checked_count(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}")
+    return int(value)
 
 
 def number_text(value: float, digits: int = 6) -> str:

@@ -17,7 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.geometry.contour import as_points, mapped, xy
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import FIRST_STEPS, Sweep
-from cadlink.solver.jets import Flags, Points, Reals
+from cadlink.solver.jets import Flags, Reals
 from cadlink.solver.kinematics import move
 
 # Past this many cells in one round, the search stops with the wider bounds that it has.

@@ -1,5 +1,6 @@
 """Few lines and arcs in place of many short chords, so that CAD programs take a contour lightly."""
 
+import itertools
 import math
 
 import numpy as np
@@ -22,6 +23,18 @@ def fit_ring(ring: Points, tolerance: float) -> Contour:
     # In a notch narrower than the tolerance, the two sides can cross.
     simple = len(flat) > 2 and shapely.LinearRing(xy(flat)).is_simple
     return contour if simple else Contour.polygon(ring)
+
+
+def smoothed(contour: Contour, tolerance: float) -> Contour:
+    """The contour with arcs in the place of its runs of short chords. Its own arcs stay as they are."""
+    points: list[complex] = []
+    bulges: list[float] = []
+    for straight, group in itertools.groupby(contour.edges(), key=lambda edge: not edge[2]):
+        starts, ends, own = zip(*group, strict=True)
+        run = fit_path(np.array([*starts, ends[-1]]), tolerance) if straight else (starts, own)
+        points += run[0]
+        bulges += run[1]
+    return Contour(tuple(points), tuple(bulges))
 
 
 def fit_path(path: Points, tolerance: float) -> tuple[list[complex], list[float]]:

@@ -102,11 +102,11 @@ def _check(
     return Clearance(
         obstacle.name,
         "fits" if fits else "too-close",
-        (max(lower, 0.0), upper),
+        (float(max(lower, 0.0)), float(upper)),
         link,
         value,
         *approaches[link].nearest_points(value),
-        settled=fits or (lower > 0 and upper < required),
+        settled=bool(fits or (lower > 0 and upper < required)),
     )
 
 
@@ -130,7 +130,7 @@ def _collision(
         point = complex(inner.x, inner.y)
     else:
         point = approaches[link].nearest_points(value)[1]
-    certain = touching[link].upper + errors[link] <= 0 or not overlap.buffer(-errors[link]).is_empty
+    certain = bool(touching[link].upper + errors[link] <= 0) or not overlap.buffer(-errors[link]).is_empty
     bounds = (0.0, 0.0 if certain else errors[link])
     return Clearance(
         obstacle, "collides", bounds, link, value, point, point, certain, tuple(collisions), overlap.area

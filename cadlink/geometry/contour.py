@@ -108,6 +108,17 @@ class Contour:
     def curved(self) -> bool:
         return any(self.bulges)
 
+    @property
+    def signed_area(self) -> float:
+        """Positive if the contour runs counterclockwise."""
+        area = 0.0
+        for start, end, bulge in self.edges():
+            area += ((start - self.points[0]).conjugate() * (end - self.points[0])).imag / 2
+            if bulge:
+                arc = Arc.from_bulge(start, end, bulge)
+                area += arc.radius**2 * (arc.sweep - math.sin(arc.sweep)) / 2
+        return area
+
     def edges(self) -> Iterator[tuple[complex, complex, float]]:
         """Start, end and bulge of each line or arc."""
         return zip(self.points, self.points[1:] + self.points[:1], self.bulges, strict=True)
@@ -133,6 +144,28 @@ class Contour:
         mirrored = ((function(1j) - origin) / (function(1 + 0j) - origin)).imag < 0
         bulges = tuple(-bulge + 0.0 for bulge in self.bulges) if mirrored else self.bulges
         return Contour(tuple(complex(function(point)) for point in self.points), bulges)
+
+    def placed(self, origin: complex, rotation: complex = 1, mirror: bool = False) -> Contour:
+        return self.moved(lambda point: origin + rotation * (point.conjugate() if mirror else point))
+
+
+def box_about(points: Iterable[complex] | Points) -> tuple[complex, complex]:
+    """The lower left and the upper right corner."""
+    at = np.asarray(points if isinstance(points, np.ndarray) else list(points))
+    return complex(at.real.min(), at.imag.min()), complex(at.real.max(), at.imag.max())
+
+
+def bounds_of(contours: Iterable[Contour]) -> tuple[complex, complex]:
+    """Exact, arcs included."""
+    points = []
+    for contour in contours:
+        points += contour.points
+        for arc in (Arc.from_bulge(*edge) for edge in contour.edges() if edge[2]):
+            for side in (1, 1j, -1, -1j):
+                turn = cmath.phase(side / (arc.start - arc.center)) * math.copysign(1, arc.sweep)
+                if turn % math.tau < abs(arc.sweep):
+                    points.append(arc.center + side * arc.radius)
+    return box_about(points)
 
 
 def enclosed_area(contours: Iterable[Contour], tolerance: float) -> BaseGeometry:

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from cadlink.errors import InputError, suggestion
-from cadlink.geometry.contour import Contour, enclosed_area
+from cadlink.geometry.contour import Contour, bounds_of, enclosed_area
 from cadlink.geometry.own_outline import OwnOutline, locate
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sizes import Links, LinkSize, default_width, stock_size
@@ -59,10 +59,7 @@ class Link:
     @property
     def bounds(self) -> tuple[complex, complex]:
         """The corners of the box about the link, in its own frame."""
-        if self.radius:
-            return -self.radius * (1 + 1j), max(map(abs, self.body.joints.values())) + self.radius * (1 + 1j)
-        xmin, ymin, xmax, ymax = self.shape(self.thickness * 1e-6).core.bounds
-        return complex(xmin, ymin), complex(xmax, ymax)
+        return bounds_of(self.contours)
 
     def wall(self, joint: str) -> float:
         """From a joint to the nearest edge."""

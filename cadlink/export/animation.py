@@ -1,0 +1,77 @@
+"""The motion as a GIF or an MP4."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+
+from cadlink.errors import InputError
+from cadlink.export import colors
+from cadlink.export.frames import USUAL_SIZE, Frames, frame_inputs
+from cadlink.export.plotting import house_style
+from cadlink.export.video import encoder, palette_of
+from cadlink.files import PathLike, checked_suffix
+from cadlink.study import Study, Subject
+from cadlink.units import checked_count, checked_number
+
+DEFAULT_FRAMES = 100
+DEFAULT_FPS = 25.0
+MOST_FRAMES = 20_000
+SMALLEST_SIDE, LARGEST_SIDE = 64, 4096
+# GIF delays are hundredths of a second, and browsers slow down any below two.
+MOST_FPS = {".gif": 50, ".mp4": 240}
+LEAST_FPS = 0.1
+
+# Is told how much is done, and of how much.
+Progress = Callable[[int, int], None]
+
+
+def animate(
+    subject: Subject,
+    path: PathLike,
+    *,
+    frames: int | None = None,
+    fps: float | None = None,
+    size: Sequence[int] = USUAL_SIZE,
+    progress: Progress | None = None,
+) -> None:
+    """Writes one seamless loop of the motion, as .gif or .mp4: by default 100 frames, 25 to the second."""
+    write_animations(Study.of(subject), [path], frames, fps, size, progress)
+
+
+def write_animations(
+    study: Study,
+    paths: Sequence[PathLike],
+    frames: int | None = None,
+    fps: float | None = None,
+    size: Sequence[int] = USUAL_SIZE,
+    progress: Progress | None = None,
+) -> None:
+    """Each frame is drawn once, for all the files."""
+    suffixes = [checked_suffix(path, MOST_FPS) for path in paths]
+    frames = checked_count("frames", DEFAULT_FRAMES if frames is None else frames, 2, MOST_FRAMES)
+    fps = DEFAULT_FPS if fps is None else checked_number("fps", fps)
+    for suffix in suffixes:
+        if not LEAST_FPS <= fps <= MOST_FPS[suffix]:
+            raise InputError(f"fps of a {suffix} must be from {LEAST_FPS} to {MOST_FPS[suffix]}, not {fps:g}")
+    if len(size) != 2:
+        raise InputError(f"size is width and height in pixels, not {size!r}")
+    width, height = (checked_count("each side of size", side, SMALLEST_SIDE, LARGEST_SIDE) for side in size)
+    if ".mp4" in suffixes and (width % 2 or height % 2):
+        raise InputError(
+            f"an MP4 needs even sides to play everywhere: use {width + width % 2}x{height + height % 2}, not {width}x{height}"
+        )
+    with house_style(), ExitStack() as files:
+        scene = Frames(study, (width, height))
+        palette = None
+        if ".gif" in suffixes:
+            palette = palette_of(
+                [image.copy() for image in scene.render(frame_inputs(study, 3))], colors.FLAT
+            )
+        writers = [
+            files.enter_context(encoder(path, (width, height), fps, palette if suffix == ".gif" else None))
+            for path, suffix in zip(paths, suffixes, strict=True)
+        ]
+        for done, image in enumerate(scene.render(frame_inputs(study, frames)), 1):
+            for write in writers:
+                write(image)
+            if progress:
+                progress(done, frames)

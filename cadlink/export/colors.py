@@ -1,0 +1,22 @@
+"""The colours of animations, charts, solids and pages."""
+
+from cadlink.solver.linkage import Linkage
+
+INK = "#1f2933"
+MUTED = "#66727f"
+FAINT = "#d5dae0"
+ENVELOPE = "#e8f0f8"
+ENVELOPE_EDGE = "#a9bfd6"
+STEEL = "#c9ced4"
+OBSTACLE = "#e4dfd6"
+OBSTACLE_EDGE = "#857b69"
+CLASH = "#f3b9b9"
+PATH = "#d9730d"
+VERDICTS = {"fits": "#1b7f3b", "too-close": "#b45f06", "collides": "#c62828"}
+LINKS = ("#3b7dc4", "#f0a63a", "#4fa37c", "#9370c4", "#3fb0c2", "#c98a6b", "#d67fb0", "#9aa84a")
+# Those that fill whole areas of a frame.
+FLAT = ("#ffffff", INK, ENVELOPE, STEEL, OBSTACLE, CLASH, *VERDICTS.values(), *LINKS)
+
+
+def link_colors(linkage: Linkage) -> dict[str, str]:
+    return {name: LINKS[index % len(LINKS)] for index, name in enumerate(linkage.bodies)}

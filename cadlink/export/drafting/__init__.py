@@ -1,0 +1,1 @@
+"""The drawing: model space, the placing of its dimensions, and the sheet."""

@@ -1,0 +1,151 @@
+"""The sheets of a drawing as PDF, SVG or PNG."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from ezdxf.addons.drawing import RenderContext, config
+from ezdxf.addons.drawing.backend import Backend, BkPath2d, BkPoints2d
+from ezdxf.addons.drawing.frontend import UniversalFrontend
+from ezdxf.addons.drawing.pipeline import RenderPipeline2d
+from ezdxf.addons.drawing.properties import BackendProperties, LayoutProperties
+from ezdxf.document import Drawing
+from ezdxf.fonts import fonts
+from ezdxf.layouts import Layout
+from ezdxf.math import Vec2
+from ezdxf.npshapes import to_matplotlib_path
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from cadlink.export.lettering import font_folder, text_width
+from cadlink.export.plotting import NO_DATES, figure_bytes, house_style
+
+MM_PER_INCH = 25.4
+POINTS_PER_MM = 72 / MM_PER_INCH
+# In mm.
+THINNEST = 0.13
+PNG_DPI = 200
+# Pixels along the longer side, which large paper would otherwise exceed.
+WIDEST_PNG = 7000
+
+
+@cache
+def _ensure_font() -> None:
+    """A bare server has no fonts, and ezdxf would then draw boxes."""
+    if not fonts.font_manager.has_font("DejaVuSans.ttf"):
+        fonts.font_manager.scan_folder(font_folder())
+
+
+class _Pipeline(RenderPipeline2d):
+    def get_vp_ltype_scale(self) -> float:
+        """Our patterns are in model units, so they shrink with the view, as $PSLTSCALE = 0 says."""
+        return self.current_vp_scale
+
+
+class _Ink(Backend):
+    """Gathers one path for each pen, which Matplotlib draws many times faster than each line alone."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.strokes: dict[tuple[str, float], list[Path]] = defaultdict(list)
+        self.fills: list[tuple[str, list[Path]]] = []
+        # By the identity of its entity: each text, and the corners of its letters.
+        self.texts: dict[int, tuple[Any, list[Any]]] = {}
+
+    def _stroke(self, path: Path, properties: BackendProperties) -> None:
+        self.strokes[properties.color, properties.lineweight].append(path)
+
+    def _fill(self, path: Path, color: str, join: bool = False) -> None:
+        if not (join and self.fills and self.fills[-1][0] == color):
+            self.fills.append((color, []))
+        self.fills[-1][1].append(path)
+
+    def draw_line(self, start: Vec2, end: Vec2, properties: BackendProperties) -> None:
+        self.draw_solid_lines([(start, end)], properties)
+
+    def draw_solid_lines(self, lines: Iterable[tuple[Vec2, Vec2]], properties: BackendProperties) -> None:
+        if points := [(point.x, point.y) for line in lines for point in line]:
+            self._stroke(Path(points, [Path.MOVETO, Path.LINETO] * (len(points) // 2)), properties)
+
+    def draw_path(self, path: BkPath2d, properties: BackendProperties) -> None:
+        if len(path):
+            self._stroke(to_matplotlib_path([path]), properties)
+
+    def draw_filled_paths(self, paths: Iterable[BkPath2d], properties: BackendProperties) -> None:
+        if paths := [path for path in paths if len(path)]:
+            entity = self.current_entity
+            lettering = entity.dxftype() in ("TEXT", "MTEXT", "ATTRIB")
+            # A font's own winding is right. ezdxf's search for holes fills in half of an Ø.
+            path = to_matplotlib_path(paths, detect_holes=not lettering)
+            self._fill(path, properties.color, join=lettering)
+            if lettering:
+                self.texts.setdefault(id(entity), (entity, []))[1].append(path.vertices)
+
+    def draw_filled_polygon(self, points: BkPoints2d, properties: BackendProperties) -> None:
+        if len(corners := points.to_tuples()) > 2:
+            self._fill(Path([*corners, corners[0]], closed=True), properties.color)
+
+    def draw_point(self, pos: Vec2, properties: BackendProperties) -> None:
+        """Points only mark the ends of dimensions."""
+
+    def draw_image(self, image_data: Any, properties: BackendProperties) -> None:
+        """An image in a title block is a link to a file that the drawing does not carry."""
+
+    def set_background(self, color: str) -> None:
+        """Paper is white."""
+
+    def clear(self) -> None:
+        """Each sheet has its own ink."""
+
+
+def _paint(figure: Figure, sheet: Layout, bottom: float, searchable: bool) -> None:
+    """`bottom` is where the sheet starts in the figure, in mm."""
+    assert sheet.doc
+    _ensure_font()
+    ink, colors = _Ink(), LayoutProperties.from_layout(sheet)
+    colors.set_colors("#ffffff")
+    settings = config.Configuration(min_dash_length=1e-9, image_policy=config.ImagePolicy.IGNORE)
+    frontend = UniversalFrontend(RenderContext(sheet.doc, export_mode=True), _Pipeline(ink), settings)
+    frontend.draw_layout(sheet, layout_properties=colors)
+    paper = Affine2D().translate(0, bottom).scale(1 / MM_PER_INCH) + figure.dpi_scale_trans
+    style: dict[str, Any] = {"transform": paper, "snap": False, "capstyle": "round", "joinstyle": "round"}
+    for color, paths in ink.fills:
+        figure.add_artist(PathPatch(Path.make_compound_path(*paths), facecolor=color, linewidth=0, **style))
+    for (color, weight), paths in sorted(ink.strokes.items(), key=lambda pen: pen[0][1]):
+        width = max(weight, THINNEST) * POINTS_PER_MM
+        figure.add_artist(
+            PathPatch(Path.make_compound_path(*paths), fill=False, edgecolor=color, linewidth=width, **style)
+        )
+    if searchable:
+        # The letters are outlines. Unseen text over them can be found and copied.
+        for entity, vertices in ink.texts.values():
+            corners = np.concatenate(vertices)
+            (x, y), width = corners.min(axis=0), np.ptp(corners[:, 0])
+            text = entity.plain_text().replace("\u200c", "")
+            size = min(3.5, max(1.5, 1.4 * width / (text_width(text, 1) or 1))) * POINTS_PER_MM
+            figure.text(x, y, text, transform=paper, alpha=0, fontsize=size)
+
+
+def printed(document: Drawing, suffix: str) -> bytes:
+    """A PDF has a page for each sheet; a picture has the sheets one below the other."""
+    sheets = [document.layout(name) for name in document.layout_names_in_taborder()[1:]]
+    width, height = sheets[0].dxf.paper_width / MM_PER_INCH, sheets[0].dxf.paper_height / MM_PER_INCH
+    with house_style():
+        if suffix == ".pdf":
+            content = io.BytesIO()
+            with PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:
+                for sheet in sheets:
+                    figure = Figure((width, height))
+                    _paint(figure, sheet, 0, searchable=True)
+                    pages.savefig(figure)
+            return content.getvalue()
+        figure = Figure((width, height * len(sheets)))
+        for number, sheet in enumerate(sheets, 1):
+            _paint(figure, sheet, (len(sheets) - number) * height * MM_PER_INCH, searchable=False)
+        return figure_bytes(figure, suffix, min(PNG_DPI, WIDEST_PNG / max(width, height * len(sheets))))

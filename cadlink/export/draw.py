@@ -1,0 +1,25 @@
+"""A drawing or a solid model, in the format that a file's name asks for."""
+
+from cadlink.files import PathLike, checked_suffix, write_file
+from cadlink.study import Study, Subject
+
+FORMATS = (".dxf", ".pdf", ".svg", ".png", ".step", ".stp", ".stl")
+
+
+def draw(subject: Subject, path: PathLike) -> None:
+    """Writes the drawing as .dxf, its sheet as .pdf, .svg or .png, or the assembly as .step or .stl."""
+    suffix = checked_suffix(path, FORMATS)
+    if suffix in (".step", ".stp", ".stl"):
+        from cadlink.export.solids import solid_bytes
+
+        write_file(path, solid_bytes(Study.of(subject), suffix))
+        return
+    from cadlink.export.drafting.drawing import drawing
+    from cadlink.export.dxf import dxf_bytes
+
+    if suffix == ".dxf":
+        write_file(path, dxf_bytes(drawing(subject)))
+    else:
+        from cadlink.export.drafting.printing import printed
+
+        write_file(path, printed(drawing(subject), suffix))

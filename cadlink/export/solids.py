@@ -1,0 +1,97 @@
+"""The assembly as solids, at position 1. This needs the optional extra `solid`."""
+
+import cmath
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from cadlink.errors import InputError, NoSolutionError
+from cadlink.export import colors
+from cadlink.export.summary import plain
+from cadlink.geometry.contour import Contour
+from cadlink.geometry.parts import Part
+from cadlink.solver.kinematics import move
+from cadlink.study import Study, Subject
+from cadlink.units import MM_PER_UNIT, checked_count
+
+INSTALL = "the optional extra 'solid': pip install \"cadlink[solid]\""
+# The furthest that a facet of an STL turns from the next, in radians.
+FACET_ANGLE = 0.05
+
+
+def available() -> bool:
+    return find_spec("build123d") is not None
+
+
+def assembly(subject: Subject, *, position: int = 1) -> Any:
+    """A build123d compound of named, coloured solids at one of the three positions, in mm.
+
+    z points from the base plate's front face toward the viewer.
+    """
+    study = Study.of(subject)
+    value = study.design.stations[checked_count("position", position, 1, 3) - 1][1]
+    if not available():
+        raise InputError(f"solids need {INSTALL}")
+    if study.stack.conflicts:
+        causes = " and ".join(conflict.text(study.linkage) for conflict in study.stack.conflicts)
+        raise NoSolutionError(f"there is no assembly, since the links cannot be stacked: {causes}")
+    import build123d
+
+    unit, placement = MM_PER_UNIT[study.units], study.design.placement
+    poses, paint = move(study.linkage, value).poses, colors.link_colors(study.linkage)
+    solids = []
+    for part in study.parts:
+        origin, turn = (0j, 1 + 0j)
+        if part.body:
+            origin, turn = (
+                complex(poses[part.body].origin.value[0]),
+                complex(poses[part.body].rotation.value[0]),
+            )
+        contours = [it.placed(0j, unit, placement.mirror) for it in part.contours]
+        at, degrees = study.place(origin) * unit, cmath.phase(placement.vector(turn)) * 180 / cmath.pi
+        solid = _extruded(contours, part, unit).moved(
+            build123d.Location((at.real, at.imag, 0), (0, 0, degrees))
+        )
+        solid.label = plain(part.name)
+        solid.color = build123d.Color(
+            paint[part.body] if part.flat and part.body else colors.STEEL if part.flat else colors.MUTED
+        )
+        solids.append(solid)
+    return build123d.Compound(label=plain(study.project.name), children=solids)
+
+
+def _extruded(contours: list[Contour], part: Part, unit: float) -> Any:
+    from build123d import Edge, Face, Plane, Solid, Wire
+
+    def at(point: complex) -> tuple[float, float, float]:
+        return point.real, point.imag, part.back * unit
+
+    def wire(contour: Contour) -> Any:
+        if circle := contour.as_circle():
+            return Wire.make_circle(circle[1], Plane(origin=at(circle[0])))
+        return Wire(
+            Edge.make_three_point_arc(at(start), at((start + end - 1j * bulge * (end - start)) / 2), at(end))
+            if bulge
+            else Edge.make_line(at(start), at(end))
+            for start, end, bulge in contour.edges()
+        )
+
+    outline, *holes = sorted(contours, key=lambda contour: -abs(contour.signed_area))
+    return Solid.extrude(Face(wire(outline), [wire(hole) for hole in holes]), (0, 0, part.thickness * unit))
+
+
+def solid_bytes(study: Study, suffix: str) -> bytes:
+    compound = assembly(study.project)
+    from build123d import export_step, export_stl
+
+    # Open CASCADE cannot open every path, and does not say why it failed.
+    with tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
+        path = Path(folder, f"assembly{suffix}")
+        if suffix == ".stl":
+            done = export_stl(compound, path, study.tolerance * MM_PER_UNIT[study.units], FACET_ANGLE)
+        else:
+            done = export_step(compound, path, timestamp="2000-01-01T00:00:00")
+        if not done:
+            raise InputError(f"cannot write the solids in {tempfile.gettempdir()}")
+        return path.read_bytes()

@@ -1,0 +1,117 @@
+"""A study in words: the rows that the terminal, the drawing and the report all show."""
+
+import math
+
+from cadlink.geometry.clearance import Clearance
+from cadlink.solver.design import Design, Value, input_text, length_text
+from cadlink.study import Study
+from cadlink.units import fixed_text, kind_of, length_decimals, number_text, quantity_text
+
+Rows = list[tuple[str, str]]
+
+VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides"}
+
+
+def plain(text: str) -> str:
+    """A user's text on one line, without characters that would steer a terminal or end a DXF tag."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def label(key: str) -> str:
+    return key.replace("_", " ")
+
+
+def point_text(design: Design, point: complex) -> str:
+    return f"({length_text(design, point.real)}, {length_text(design, point.imag)})"
+
+
+def _value_text(design: Design, name: str, value: Value) -> str:
+    """Lengths to the design's resolution, unless that would hide a small one such as a deviation."""
+    if isinstance(value, float) and kind_of(name) == "length":
+        small = 1e-9 < abs(value) / design.linkage.size < 1e-2
+        return f"{number_text(value, 4) if small else length_text(design, value)} {design.units}"
+    return quantity_text(name, value, design.units)
+
+
+def design_rows(design: Design) -> dict[str, Rows]:
+    asked = design.requirements
+    reached = [
+        (label(name), _value_text(design, name, value))
+        for name, value in design.quality.items()
+        if asked.get(name) != value
+    ]
+    for name, (low, high) in design.ranges.items():
+        if low != high:
+            limits = "or more" if high is None else f"to {length_text(design, high)}"
+            reached.append((f"{name} range, {design.units}", f"{length_text(design, low)} {limits}"))
+    sections = {
+        "Requirements": [
+            (label(name), quantity_text(name, value, design.units)) for name, value in asked.items()
+        ],
+        "Dimensions": [
+            (label(name), _value_text(design, name, size)) for name, size in design.dimensions.items()
+        ],
+        "Quality": reached,
+    }
+    return {title: rows for title, rows in sections.items() if rows}
+
+
+def position_rows(design: Design) -> Rows:
+    return [
+        (str(number), f"{name}, input {input_text(design, value)}")
+        for number, (name, value) in enumerate(design.stations, 1)
+    ]
+
+
+def clearance_text(study: Study, finding: Clearance) -> str:
+    """Rounded down, so that a shortfall never reads as the required clearance."""
+    decimals = length_decimals(study.linkage.size, study.units)
+    while 0 < finding.bounds[0] < 10**-decimals and decimals < 12:
+        decimals += 1
+    return (
+        f"{fixed_text(math.floor(finding.bounds[0] * 10**decimals) / 10**decimals, decimals)} {study.units}"
+    )
+
+
+def verdict_text(study: Study) -> str | None:
+    """One sentence, or None where no region is given."""
+    worst, design = study.worst, study.design
+    if worst is None:
+        return None
+    place = f"at input {input_text(design, worst.input)}, near {point_text(design, worst.point)}"
+    obstacle = f"'{plain(worst.obstacle)}'"
+    if worst.verdict == "collides":
+        housing = any(it.housing and it.name == worst.obstacle for it in study.obstacles)
+        return f"Collides: the {worst.link} {'leaves' if housing else 'hits'} {obstacle}, worst {place}."
+    required = study.project.space.clearance
+    return (
+        f"{VERDICT_WORDS[worst.verdict]}: the {worst.link} keeps {clearance_text(study, worst)} from {obstacle} "
+        f"{place}{f'; {number_text(required)} {study.units} is required' if required else ''}."
+    )
+
+
+def collision_rows(study: Study) -> Rows:
+    design = study.design
+    return [
+        (
+            f"{collision.link} and '{plain(finding.obstacle)}'",
+            f"input {input_text(design, collision.start)} to {input_text(design, collision.end)}",
+        )
+        for finding in study.clearances
+        for collision in finding.collisions
+    ]
+
+
+def space_rows(study: Study) -> Rows:
+    design, units = study.design, study.units
+    xmin, ymin, xmax, ymax = study.envelope.bounds
+    rows = [
+        ("envelope", f"{length_text(design, xmax - xmin)} × {length_text(design, ymax - ymin)} {units}"),
+        ("swept area", f"{number_text(study.envelope.area, 5)} {units}²"),
+    ]
+    if study.stack.conflicts:
+        rows.append(("stack", "not possible"))
+    else:
+        planes = max(study.stack.planes.values())
+        rows.append(("stack", f"{planes} planes, {length_text(design, study.stack.depth)} {units} deep"))
+    return rows

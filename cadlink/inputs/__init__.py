@@ -1,0 +1,1 @@
+"""Readers of specs, DXF regions and tables."""

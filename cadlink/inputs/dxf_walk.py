@@ -1,0 +1,154 @@
+"""Collects the curves of a drawing's model space, through its blocks, from the layers asked for."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ezdxf.document import Drawing
+
+from cadlink.errors import InputError, suggestion
+from cadlink.inputs.dxf_curves import CURVES, Chain, Plane, chains_of
+from cadlink.units import LARGEST_NUMBER
+
+DEEPEST_NESTING = 32
+MOST_ENTITIES = 500_000
+MOST_POINTS = 2_000_000
+# These say nothing of the shape. Any other kind that is not read gets a warning.
+ANNOTATIONS = {
+    *("TEXT", "MTEXT", "ATTDEF", "ATTRIB", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER"),
+    *("MLEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE", "POINT", "XLINE", "RAY", "VIEWPORT", "SEQEND"),
+}
+_CENTER_LINE = re.compile(r"(?i)cent(er|re)|dashdot|mitte|ISO(04|08|10)W")
+
+
+@dataclass
+class Walk:
+    document: Drawing
+    wanted: Sequence[str] | None
+    chains: list[Chain] = field(default_factory=list)
+    center_lines: list[Chain] = field(default_factory=list)
+    # By folded name: every layer that holds curves, read or not.
+    layers: dict[str, str] = field(default_factory=dict)
+    _hidden: set[str] = field(default_factory=set)
+    _skipped: Counter[str] = field(default_factory=Counter)
+    _sizes: dict[str, int] = field(default_factory=dict)
+    _points: int = 0
+    _wide: bool = False
+
+    def run(self, plane: Plane) -> None:
+        self._chosen = None if self.wanted is None else {name.strip().casefold() for name in self.wanted}
+        self._table = {layer.dxf.name.casefold(): layer for layer in self.document.layers}
+        model = self.document.modelspace()
+        if self._size(model, ()) > MOST_ENTITIES:
+            raise InputError(
+                f"with its blocks expanded it has more than the limit of {MOST_ENTITIES} entities"
+            )
+        self._visit(model, plane, "0", "")
+        for name in self.wanted or ():
+            if name.strip().casefold() not in self.layers:
+                known = sorted(self.layers.values())
+                advice = suggestion(name, known)
+                listed = f" Its layers are {', '.join(known)}" if advice.endswith("?") else ""
+                raise InputError(f"it has no curves on a layer '{name}'; {advice}{listed}")
+
+    def _size(self, entities: Iterable[Any], within: tuple[str, ...]) -> int:
+        """How many entities there are once every block is expanded, found without expanding any."""
+        total = 0
+        for entity in entities:
+            total += 1
+            if entity.dxftype() == "INSERT":
+                name, block = entity.dxf.name, entity.block()
+                if block is None:
+                    raise InputError(f"it uses the block '{name}', which it does not define")
+                if name.casefold() in within:
+                    raise InputError(f"its block '{name}' contains itself")
+                if len(within) >= DEEPEST_NESTING:
+                    raise InputError(f"its blocks are nested deeper than the limit of {DEEPEST_NESTING}")
+                if name not in self._sizes:
+                    self._sizes[name] = self._size(block, (*within, name.casefold()))
+                total += (
+                    max(1, self._sizes[name]) * max(1, entity.dxf.row_count) * max(1, entity.dxf.column_count)
+                )
+        return total
+
+    def _visit(self, entities: Iterable[Any], plane: Plane, outer_layer: str, outer_linetype: str) -> None:
+        for entity in entities:
+            kind = entity.dxftype()
+            if kind in ANNOTATIONS:
+                continue
+            if not entity.dxf.is_supported("layer"):
+                self._skipped[kind] += 1
+                continue
+            # In a block, layer 0 stands for the layer of the insert.
+            layer = outer_layer if entity.dxf.layer == "0" else entity.dxf.layer
+            key = layer.casefold()
+            record = self._table.get(key)
+            linetype = entity.dxf.linetype.upper()
+            linetype = {"BYLAYER": record.dxf.linetype if record else "", "BYBLOCK": outer_linetype}.get(
+                linetype, linetype
+            )
+            if entity.dxf.invisible or key == "defpoints":
+                continue
+            if kind == "INSERT":
+                if record and record.is_frozen() and self._chosen is None:
+                    self._hidden.add(layer)
+                else:
+                    self._insert(entity, plane, layer, linetype)
+                continue
+            readable = kind in CURVES and not (
+                kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
+            )
+            if readable:
+                self.layers.setdefault(key, layer)
+            if self._chosen is None and record and (record.is_off() or record.is_frozen()):
+                self._hidden.add(layer)
+            elif self._chosen is None or key in self._chosen:
+                if readable:
+                    self._read(
+                        entity, plane, self.center_lines if _CENTER_LINE.search(linetype) else self.chains
+                    )
+                else:
+                    self._skipped[kind] += 1
+
+    def _insert(self, insert: Any, plane: Plane, layer: str, linetype: str) -> None:
+        block = insert.block()
+        if block.block_record.is_xref and (self._chosen is None or layer.casefold() in self._chosen):
+            raise InputError(
+                f"it refers to another drawing, '{block.name}'; bind that in the CAD program first"
+            )
+        # Some programs write a z scale of 0, which means nothing in the plane.
+        insert.dxf.zscale = insert.dxf.zscale or 1
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            self._visit(block, replace(plane, matrix=copy.matrix44() @ plane.matrix), layer, linetype)
+
+    def _read(self, entity: Any, plane: Plane, into: list[Chain]) -> None:
+        try:
+            chains = [chain for chain in chains_of(entity, plane) if len(chain.points) > 1]
+            for chain in chains:
+                if not all(abs(value) < LARGEST_NUMBER for value in (*chain.points, *chain.bulges)):
+                    raise InputError("its numbers are out of range")
+        except Exception as error:
+            raise InputError(
+                f"its {entity.dxftype()} on layer '{entity.dxf.layer}' is damaged: {error}"
+            ) from error
+        self._wide |= bool(getattr(entity, "has_width", False))
+        self._points += sum(len(chain.points) for chain in chains)
+        if self._points > MOST_POINTS:
+            raise InputError(f"its curves have more than the limit of {MOST_POINTS} points")
+        into += chains
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        if self._hidden:
+            found.append(
+                f"its hidden layers are left out ({', '.join(sorted(self._hidden))}); layers can name them"
+            )
+        if self._skipped:
+            kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(self._skipped.items()))
+            found.append(f"these entities are not read: {kinds}")
+        if self._wide:
+            found.append("polylines with a width are read along their middle")
+        return found

@@ -1,0 +1,84 @@
+"""Text as editors and spreadsheets save it, and numbers as people write them."""
+
+import codecs
+import re
+import unicodedata
+
+from cadlink.errors import InputError
+from cadlink.units import MM_PER_UNIT, Kind
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UNIT_WORDS = {
+    "mm": r"mm|millimet(er|re)s?",
+    "cm": r"cm|centimet(er|re)s?",
+    "m": r"m|met(er|re)s?",
+    "in": r'in|inch(es)?|"|″',
+}
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*(\D*)", re.ASCII)
+
+
+def decoded(data: bytes, source: object) -> str:
+    """By its byte-order mark, else as UTF-16, UTF-8 or a Windows code page, whichever it is."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding not in (None, "utf-8-sig"):
+            raise InputError(f"{source} is not a text file, or is cut off") from error
+        # Western words have an accented letter here and there; Cyrillic ones have nothing else.
+        in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", data)))
+        cyrillic = 2 * in_runs > len(re.findall(rb"[\xc0-\xff]", data))
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1251" if cyrillic else "cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{source} is not a text file")
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text))
+
+
+def key_name(text: str) -> str:
+    """ "Time Ratio" and "time-ratio" are time_ratio."""
+    return re.sub(r"[\s_\-‐-―]+", "_", text.strip().lower())
+
+
+def unit_name(text: str) -> str | None:
+    word = text.strip().lower()
+    return next((unit for unit, pattern in _UNIT_WORDS.items() if re.fullmatch(pattern, word)), None)
+
+
+def quantity(text: str, kind: Kind, units: str) -> float:
+    """ "20 cm" as a length in `units`, "200°" as an angle, "10 %" as a ratio, or a bare number."""
+    found = _QUANTITY.fullmatch(" ".join(text.replace("−", "-").lower().split()))
+    if not found:
+        raise InputError(f'"{text}" is not a number')
+    number, suffix = _number(found[1]), found[2]
+    if not suffix or (kind == "angle" and re.fullmatch(r"°|º|deg(rees?)?", suffix)):
+        return number
+    if kind == "length" and (unit := unit_name(suffix)):
+        # Fifteen digits, so that "2.54 cm" is exactly 1 in.
+        return float(f"{number * MM_PER_UNIT[unit] / MM_PER_UNIT[units]:.15g}")
+    if kind == "ratio" and suffix == "%":
+        return number / 100
+    expected = {
+        "length": f"a length in {', '.join(MM_PER_UNIT)}",
+        "angle": "an angle in degrees",
+        "ratio": "a plain number",
+    }
+    raise InputError(f'"{text}" is not {expected[kind]}')
+
+
+def _number(text: str) -> float:
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f'"{text}" may mean {text.replace(",", ".")} or {text.replace(",", "")}; write one of those'
+        )
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f'"{text}" is not a number; write it without thousands separators') from None

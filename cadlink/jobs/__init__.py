@@ -1,0 +1,1 @@
+"""Work that joins readers and writers: building, fitting and batches."""

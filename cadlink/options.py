@@ -1,0 +1,71 @@
+"""How a project's sheet is laid out and its parts are cut."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from cadlink.errors import InputError, suggestion
+from cadlink.files import PathLike, template
+from cadlink.units import checked_length
+
+DXF_VERSIONS = ("R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018")
+
+
+@cache
+def paper_sizes() -> dict[str, list[float]]:
+    """Width and height in mm, lying."""
+    return tomllib.loads(template("sheets", "sizes.toml").read_text(encoding="utf-8"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet:
+    """`size` is "A4" to "A0" or "ANSI A" to "ANSI E". `scale`, such as "1:5", is chosen if left out.
+
+    `title_block` is a DXF file whose attributes are filled in; `fields` gives values by attribute tag.
+    """
+
+    size: str | None = None
+    scale: str | None = None
+    title: str | None = None
+    title_block: PathLike | None = None
+    fields: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.size is not None:
+            size = re.sub(r"^ANSI[\s_-]*", "ANSI ", self.size.strip().upper())
+            size = {"LETTER": "ANSI A", "TABLOID": "ANSI B"}.get(size, size)
+            if size not in paper_sizes():
+                raise InputError(f"unknown sheet size '{self.size}'; choose from {', '.join(paper_sizes())}")
+            object.__setattr__(self, "size", size)
+        if self.scale is not None:
+            scale_ratio(self.scale)
+
+
+def scale_ratio(scale: str) -> float:
+    """Length on paper over true length."""
+    found = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*:\s*(\d+(?:\.\d+)?)\s*", scale)
+    if not found or not all(1e-6 < float(part) < 1e9 for part in found.groups()):
+        raise InputError(f'a scale is written like "1:5" or "2:1", not "{scale}"')
+    return float(found[1]) / float(found[2])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cutting:
+    """`hole_clearance` is added to each pin hole's diameter and each slot's width.
+
+    `kerf` is the width of the cut: every contour moves half of it into the scrap.
+    """
+
+    hole_clearance: float = 0.0
+    kerf: float = 0.0
+    dxf_version: str = "R2010"
+
+    def __post_init__(self) -> None:
+        checked_length("hole_clearance", self.hole_clearance, zero=True)
+        checked_length("kerf", self.kerf, zero=True)
+        version = "R" + str(self.dxf_version).strip().upper().removeprefix("R")
+        if version not in DXF_VERSIONS:
+            raise InputError(f"unknown dxf_version '{self.dxf_version}'; {suggestion('', DXF_VERSIONS)}")
+        object.__setattr__(self, "dxf_version", version)

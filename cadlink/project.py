@@ -1,0 +1,31 @@
+"""A design together with everything else that a spec says about it."""
+
+import unicodedata
+from dataclasses import KW_ONLY, dataclass, field
+
+from cadlink.errors import InputError
+from cadlink.geometry.regions import Space
+from cadlink.geometry.sizes import Links
+from cadlink.options import Cutting, Sheet
+from cadlink.solver.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """What a spec holds. Every function that takes a project also takes a bare design.
+
+    `name` defaults to the design's type. Change a project with `dataclasses.replace`.
+    """
+
+    design: Design
+    _: KW_ONLY
+    name: str = ""
+    links: Links = field(default_factory=Links)
+    space: Space = field(default_factory=Space)
+    sheet: Sheet = field(default_factory=Sheet)
+    parts: Cutting = field(default_factory=Cutting)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.design, Design):
+            raise InputError(f"expected a design or a project, not {type(self.design).__name__}")
+        object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name).strip() or self.design.type)
