@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.errors import InputError
 from cadlink.geometry.contour import as_points, cross, rings_of
 from cadlink.geometry.links import Link
 from cadlink.geometry.sweep import Sweep
-from cadlink.geometry.winding import fill, grow, noded_lines
+from cadlink.geometry.turning import turned_rings
+from cadlink.geometry.winding import Curves, grow, segments_of
 from cadlink.solver.jets import Flags, Points
 from cadlink.solver.linkage import Linkage
 
@@ -25,29 +27,67 @@ GRID_SHARE = 0.001
 ROUNDING_SHARE = 0.15
 SLIVER_SHARE = 0.05  # once for a link, and once more for the union
 
+MOST_POINTS = 500_000
+
 
 def link_envelope(linkage: Linkage, link: Link, tolerance: float, margin: float = 0.0) -> BaseGeometry:
     """The envelope of the link grown by `margin`."""
+    if link.error > 1.5 * FLATTEN_SHARE * tolerance:
+        raise InputError(
+            f"the outline of the {link.name} is read to within {link.error:.2g}; "
+            f"read it more finely, or set space.tolerance to {14 * link.error:.2g} or more"
+        )
     shape = link.shape(FLATTEN_SHARE * tolerance)
     sweep = Sweep(linkage, shape, link.name)
-    vertices = sweep.vertices(sweep.steps(STRAY_SHARE * tolerance - shape.error))
-    starts, ends = _outline_of_cells(vertices, shape.following)
-    if len(shape.vertices) == 2:
-        # A segment that slides along itself covers no area, but the paths of its ends mark the way.
-        lines = _snapped(np.append(starts, vertices[:-1].T), np.append(ends, vertices[1:].T), tolerance)
-    starts, ends = _snapped(starts, ends, tolerance)
-    noded = noded_lines(*lines) if len(shape.vertices) == 2 else noded_lines(starts, ends)
-    core = fill(noded, starts, ends)
-    shapely.prepare(core)
-    loose = [as_points(line) for line in noded[~shapely.covers(core, noded)]]
-    rings = rings_of(shapely.simplify(core, SIMPLIFY_SHARE * tolerance))
-    rings += [np.append(line, line[-2:0:-1]) for line in loose]
+    pivots = [joint for joint in link.body.joints if joint in linkage.fixed]
+    if pivots and len(shape.vertices) > 2:
+        rings = turned_rings(sweep, pivots[0], (STRAY_SHARE + SIMPLIFY_SHARE) * tolerance - shape.error)
+    else:
+        rings = _stepped_rings(sweep, tolerance)
     radius = shape.radius + margin + (STRAY_SHARE + SIMPLIFY_SHARE + GRID_SHARE) * tolerance
     return _without_slivers(grow(rings, radius, ROUNDING_SHARE * tolerance), tolerance)
 
 
+def _stepped_rings(sweep: Sweep, tolerance: float) -> list[Points]:
+    """Rings about the cells of the whole motion."""
+    shape = sweep.shape
+    inputs = sweep.steps(STRAY_SHARE * tolerance - shape.error)
+    pieces = []
+    for first in range(0, len(inputs) - 1, sweep.block):
+        vertices = sweep.vertices(inputs[first : first + sweep.block + 1])
+        pieces.append(_outline_of_cells(vertices, shape.following))
+        if len(shape.vertices) == 2:
+            there, back = _slides(vertices)
+            pieces += [(there, back), (back, there)]
+    starts, ends = (np.concatenate(column) for column in zip(*pieces, strict=True))
+    curves = Curves.of_segments(*_snapped(starts, ends, tolerance)).simplified(SIMPLIFY_SHARE * tolerance)
+    if shapely.get_num_coordinates(curves.lines).sum() > MOST_POINTS:
+        raise InputError(f"the envelope of the {sweep.body} is too intricate; set a larger space.tolerance")
+    noded = curves.noded()
+    core = curves.filled(noded)
+    rings = rings_of(core)
+    return rings + [np.append(line, line[-2:0:-1]) for line in _loose(noded, core, rings)]
+
+
 def united(envelopes: Iterable[BaseGeometry], tolerance: float) -> BaseGeometry:
     return _without_slivers(shapely.union_all(list(envelopes)), tolerance)
+
+
+def _slides(vertices: Points) -> tuple[Points, Points]:
+    """The ways of a segment's ends in steps where it slides along itself, and so covers no area."""
+    edge, shift = vertices[:-1, 1:] - vertices[:-1, :1], np.diff(vertices, axis=0)
+    flat = (np.abs(cross(shift, edge)) <= 1e-12 * np.abs(vertices).max() * np.abs(edge)).all(axis=1)
+    return vertices[:-1][flat].T.ravel(), vertices[1:][flat].T.ravel()
+
+
+def _loose(noded: np.ndarray, core: BaseGeometry, rings: list[Points]) -> list[Points]:
+    """The lines outside the core, where the swept region is too thin to leave a face."""
+    starts, ends, line = segments_of(noded)
+    # A noded line lies wholly on the core's edge, or wholly to one side of it.
+    middles = ((starts + ends) / 2)[np.unique(line, return_index=True)[1]]
+    on_edge = np.isin(middles, np.concatenate([[], *((ring + np.roll(ring, 1)) / 2 for ring in rings)]))
+    outside = ~on_edge & ~shapely.contains_xy(core, middles.real, middles.imag)
+    return [as_points(it) for it in noded[outside]]
 
 
 def _outline_of_cells(vertices: Points, following: np.ndarray) -> tuple[Points, Points]:
@@ -108,6 +148,8 @@ def _without_slivers(area: BaseGeometry, tolerance: float) -> BaseGeometry:
         hole = shapely.Polygon(ring)
         return hole.area > radius * hole.length or not hole.buffer(-radius).is_empty
 
+    if isinstance(area, shapely.Polygon) and not area.interiors:
+        return area
     parts = [
         shapely.Polygon(part.exterior, list(filter(is_void, part.interiors)))
         for part in shapely.get_parts(area)

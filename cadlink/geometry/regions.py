@@ -24,8 +24,9 @@ class Region:
     # The region is what these enclose, even-odd.
     contours: tuple[Contour, ...] = field(repr=False)
     name: str | None = None
-    # How far the contours may lie from the curves that the user drew.
+    # How far the contours may lie from the user's curves: for chords, and for points moved to close gaps.
     error: float = field(default=0.0, repr=False)
+    healed: float = field(default=0.0, repr=False)
     warnings: tuple[str, ...] = ()
 
     @classmethod

@@ -19,7 +19,9 @@ from cadlink.solver.kinematics import Motion, Pose, enclose, move
 from cadlink.solver.linkage import Linkage
 
 FIRST_STEPS = 96
-MOST_CELLS = 20_000_000
+MOST_STEPS = 500_000
+MOST_CELLS = 100_000_000
+BLOCK_CELLS = 250_000
 MOST_SPLIT = 24
 
 
@@ -43,11 +45,14 @@ class Sweep:
     def stray(self, starts: Reals, ends: Reals, before: Points, after: Points) -> Reals:
         """Shape (steps, edges). `before` and `after` are the vertices at the steps' ends."""
         following = self.shape.following
-        bend = self._bend(starts, ends)
+        bend = np.minimum(*self._bends(starts, ends))
         return np.maximum(bend, bend[:, following]) + _fold(before, after, following)
 
-    def _bend(self, starts: Reals, ends: Reals) -> Reals:
-        """How far each vertex can leave the chord of its path."""
+    def _bends(self, starts: Reals, ends: Reals) -> tuple[Reals, Reals]:
+        """Two bounds on how far each vertex can leave the chord of its path.
+
+        The first is from its acceleration. Where that has no bound, path and chord still share one ball.
+        """
         step = np.abs(ends - starts)[:, None] * (math.pi / 180 if self.linkage.turns else 1)
 
         def at_vertices(origin: Ball, rotation: Ball) -> Ball:
@@ -58,30 +63,48 @@ class Sweep:
         with np.errstate(invalid="ignore", over="ignore"):
             pose = self.pose(enclose(self.linkage, starts, ends))
             sagitta = at_vertices(pose.origin.second, pose.rotation.second).bound * step**2 / 8
-            # Where the acceleration has no bound, path and chord still share one ball.
             diameter = 2 * at_vertices(pose.origin.value, pose.rotation.value).radius
-            return np.asarray(np.nan_to_num(np.fmin(sagitta, diameter), nan=np.inf, posinf=np.inf))
+        return np.fmin(sagitta, np.inf), np.fmin(diameter, np.inf)
+
+    def _worst_strays(self, starts: Reals, ends: Reals, sagittas: Reals, tolerance: float) -> Reals:
+        """The stray of each step. `sagittas` holds known bounds, and is made closer where they do not suffice."""
+        vertices = self.vertices(np.concatenate([starts, ends]))
+        folds = _fold(vertices[: len(starts)], vertices[len(starts) :], self.shape.following).max(axis=1)
+        strays = sagittas + folds
+        if (unsure := strays > tolerance).any():
+            sagitta, diameter = self._bends(starts[unsure], ends[unsure])
+            sagittas[unsure] = np.minimum(sagittas[unsure], sagitta.max(axis=1))
+            strays[unsure] = np.minimum(sagittas[unsure], np.minimum(sagitta, diameter).max(axis=1)) + folds[unsure]
+        return strays
 
     def steps(self, tolerance: float) -> Reals:
         """Inputs over the whole motion, between which no edge strays by more than `tolerance`."""
         inputs = self.linkage.inputs(FIRST_STEPS)
-        starts, ends = inputs[:-1], inputs[1:]
+        starts, ends, sagittas = inputs[:-1], inputs[1:], np.full(FIRST_STEPS, np.inf)
         done = [inputs[-1:]]
-        while len(starts):
-            vertices = self.vertices(np.concatenate([starts, ends]))
-            stray = self.stray(starts, ends, *np.split(vertices, 2)).max(axis=1)
-            fine = stray <= tolerance
-            done.append(starts[fine])
-            # The stray falls with the square of the step.
-            pieces = np.ceil(np.minimum(np.sqrt(stray[~fine] / tolerance), MOST_SPLIT)).astype(int)
-            starts, ends = _split(starts[~fine], ends[~fine], np.maximum(pieces, 2))
-            cells = (len(starts) + sum(map(len, done))) * len(self.shape.vertices)
-            if cells > MOST_CELLS or (starts == ends).any():
+        while True:
+            blocks = (slice(at, at + self.block) for at in range(0, len(starts), self.block))
+            stray = np.concatenate([self._worst_strays(starts[it], ends[it], sagittas[it], tolerance) for it in blocks])
+            coarse = stray > tolerance
+            done.append(starts[~coarse])
+            if not coarse.any():
+                break
+            # The stray falls with the square of the step, and a step's bound on acceleration holds for its pieces.
+            pieces = np.ceil(np.sqrt(stray[coarse] / tolerance).clip(2, MOST_SPLIT)).astype(int)
+            starts, ends = _split(starts[coarse], ends[coarse], pieces)
+            sagittas = np.repeat(sagittas[coarse] / pieces**2, pieces)
+            steps = len(starts) + sum(map(len, done))
+            if steps > MOST_STEPS or steps * len(self.shape.vertices) > MOST_CELLS or (starts == ends).any():
                 raise InputError(
                     f"the motion of the {self.body} cannot be followed this finely; set a larger space.tolerance"
                 )
         ordered = np.sort(np.concatenate(done))
         return ordered if self.linkage.start < self.linkage.end else ordered[::-1]
+
+    @property
+    def block(self) -> int:
+        """Steps that are worked on at once, which bounds the memory."""
+        return max(16, BLOCK_CELLS // len(self.shape.vertices))
 
 
 def _split(starts: Reals, ends: Reals, pieces: np.ndarray) -> tuple[Reals, Reals]:

@@ -1,6 +1,10 @@
 """Areas from closed curves that cross themselves: filling them, and growing an area by a radius."""
 
+from __future__ import annotations
+
 import math
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -13,37 +17,69 @@ from cadlink.solver.jets import Points, Reals
 BLOCK = 2_000_000
 
 
-def noded_lines(starts: Points, ends: Points) -> np.ndarray:
-    """The segments as lines that meet only at their ends. Neighbours in the arrays are joined first."""
-    # A run listed against its direction is turned round, since long lines node much faster.
-    against = starts[:-1] == ends[1:]
-    turned = np.append(against, False) | np.insert(against, 0, False)
-    first, last = np.where(turned, ends, starts), np.where(turned, starts, ends)
-    opens = np.insert(first[1:] != last[:-1], 0, True)
-    line = np.cumsum(opens) - 1
-    at = np.flatnonzero(opens)
-    lines = shapely.linestrings(xy(np.insert(last, at, first[at])), indices=np.insert(line, at, line[at]))
-    return shapely.get_parts(shapely.union_all([shapely.multilinestrings(lines)]))
+@dataclass(frozen=True)
+class Curves:
+    """Directed polylines that together form closed curves. A line with sign −1 runs against its points."""
+
+    lines: np.ndarray
+    signs: np.ndarray
+
+    @classmethod
+    def of_segments(cls, starts: Points, ends: Points) -> Curves:
+        """Neighbours in the arrays are joined, since long lines node much faster than short ones."""
+        against = starts[:-1] == ends[1:]
+        turned = np.append(against, False) | np.insert(against, 0, False)
+        first, last = np.where(turned, ends, starts), np.where(turned, starts, ends)
+        opens = np.insert((first[1:] != last[:-1]) | (turned[1:] != turned[:-1]), 0, True)
+        line = np.cumsum(opens) - 1
+        at = np.flatnonzero(opens)
+        lines = shapely.linestrings(xy(np.insert(last, at, first[at])), indices=np.insert(line, at, line[at]))
+        return cls(np.atleast_1d(lines), np.where(turned[at], -1, 1))
+
+    def simplified(self, tolerance: float) -> Curves:
+        return Curves(shapely.simplify(self.lines, tolerance, preserve_topology=False), self.signs)
+
+    def noded(self) -> np.ndarray:
+        """Lines that meet only at their ends."""
+        return shapely.get_parts(shapely.union_all([shapely.multilinestrings(self.lines)]))
+
+    def filled(self, noded: np.ndarray) -> BaseGeometry:
+        """The faces between the `noded` lines that the curves wind round counterclockwise."""
+        faces = shapely.get_parts(shapely.polygonize(noded))
+        probes = shapely.get_coordinates(shapely.point_on_surface(faces))
+        starts, ends, line = segments_of(self.lines)
+        kept = faces[_winding(probes, starts, ends, self.signs[line]) > 0]
+        if len(kept) < 2:
+            return kept[0] if len(kept) else shapely.Polygon()
+        with suppress(shapely.GEOSException):
+            # Far quicker, where it works: it refuses holes that touch their outline.
+            if (area := shapely.coverage_union_all(kept)).is_valid:
+                return area
+        return shapely.union_all(kept)
 
 
-def fill(lines: np.ndarray, starts: Points, ends: Points) -> BaseGeometry:
-    """The faces between noded `lines` that the directed segments wind round counterclockwise."""
-    faces = shapely.get_parts(shapely.polygonize(lines))
-    probes = shapely.get_coordinates(shapely.point_on_surface(faces))
-    kept = faces[_winding(probes, starts, ends) > 0]
-    return shapely.union_all(kept) if len(kept) else shapely.Polygon()
+def segments_of(lines: np.ndarray) -> tuple[Points, Points, np.ndarray]:
+    """Start, end and line of each segment."""
+    coordinates, line = shapely.get_coordinates(lines, return_index=True)
+    points, within = coordinates[:, 0] + 1j * coordinates[:, 1], line[:-1] == line[1:]
+    return points[:-1][within], points[1:][within], line[:-1][within]
 
 
-def _winding(probes: Reals, starts: Points, ends: Points) -> np.ndarray:
-    counts = np.zeros(len(probes), dtype=int)
-    block = max(1, BLOCK // len(starts))
-    for first in range(0, len(probes), block):
-        x, y = probes[first : first + block].T
-        probe, segment = np.nonzero((starts.imag <= y[:, None]) != (ends.imag <= y[:, None]))
+def _winding(probes: Reals, starts: Points, ends: Points, signs: np.ndarray) -> np.ndarray:
+    """Counts the segments that cross a ray from each probe to the right."""
+    order = np.argsort(probes[:, 1])
+    x, y = probes[order].T
+    # With the probes sorted by height, those level with a segment are a run.
+    first, last = np.sort([np.searchsorted(y, starts.imag), np.searchsorted(y, ends.imag)], axis=0)
+    counts = np.zeros(len(probes))
+    for block in np.array_split(np.arange(len(starts)), (last - first).sum() // BLOCK + 1):
+        runs = (last - first)[block]
+        segment = block.repeat(runs)
+        probe = first[segment] + np.arange(len(segment)) - (np.cumsum(runs) - runs).repeat(runs)
         edge = ends[segment] - starts[segment]
-        rising = np.sign(edge.imag).astype(int)
+        rising = np.sign(edge.imag)
         to_the_right = cross(edge, x[probe] + 1j * y[probe] - starts[segment]) * rising > 0
-        np.add.at(counts, first + probe[to_the_right], rising[to_the_right])
+        counts += np.bincount(order[probe], rising * signs[segment] * to_the_right, len(probes))
     return counts
 
 
@@ -52,11 +88,9 @@ def grow(rings: list[Points], radius: float, excess: float) -> BaseGeometry:
 
     shapely's `buffer` cannot promise that: it simplifies its input, and its arcs lie inside the circle.
     """
-    curves = [_offset_curve(ring, radius, excess) for ring in rings]
-    starts, ends = np.concatenate(curves), np.concatenate([np.roll(curve, -1) for curve in curves])
-    moving = starts != ends
-    starts, ends = starts[moving], ends[moving]
-    return fill(noded_lines(starts, ends), starts, ends)
+    closed = [np.append(curve, curve[0]) for curve in (_offset_curve(ring, radius, excess) for ring in rings)]
+    curves = Curves(np.array([shapely.linestrings(xy(curve)) for curve in closed]), np.ones(len(closed)))
+    return curves.filled(curves.noded())
 
 
 def _offset_curve(ring: Points, radius: float, excess: float) -> Points:

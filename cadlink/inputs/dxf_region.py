@@ -38,13 +38,14 @@ class Reading:
     enclosure: Enclosure = field(default_factory=Enclosure)
     warnings: list[str] = field(default_factory=list)
     error: float = 0.0
+    healed: float = 0.0
     gap: tuple[complex, complex] | None = None
     fault: str | None = None
 
     def region(self, name: str | None) -> Region:
         if self.fault:
             raise InputError(self.fault)
-        return Region(tuple(self.enclosure.contours), name, self.error, tuple(self.warnings))
+        return Region(tuple(self.enclosure.contours), name, self.error, self.healed, tuple(self.warnings))
 
 
 def read_region(
@@ -147,7 +148,7 @@ def _enclose(reading: Reading, chains: list[Chain], join: float, tolerance: floa
     followed = max(tolerance, 1e-9 * size) * (
         any(chain.flattened for chain in chains) + bool(found.crossings or found.overshoots)
     )
-    reading.error = network.moved * (network.moved > rounding) + followed
+    reading.error, reading.healed = followed, network.moved * (network.moved > rounding)
 
     def place(point: complex) -> str:
         decimals = length_decimals(size, units) + 1
@@ -162,7 +163,7 @@ def _enclose(reading: Reading, chains: list[Chain], join: float, tolerance: floa
         more = f" ({len(found.open_ends)} ends are loose in all)" if len(found.open_ends) > 2 else ""
         if (
             any({start, end} == {first, last} and not bulge for first, last, bulge in reading.edges)
-            or abs(end - start) > size / 10
+            or abs(end - start) > size / 50
         ):
             cures = ["close or remove it", choose]
         else:

@@ -84,7 +84,39 @@ def network_of(chains: Sequence[Chain], snap: float) -> Network:
             kept[start, end].append(bulge)
         else:
             bent = max(bent, apart)
-    return Network([(*ends, bulge) for ends, bulges in kept.items() for bulge in bulges], moved + bent)
+    merged = [(*ends, bulge) for ends, bulges in kept.items() for bulge in bulges]
+    return Network(_without_spikes(merged, _drawn_ends(chains, nodes)), moved + bent)
+
+
+def _drawn_ends(chains: Sequence[Chain], nodes: dict[complex, complex]) -> set[complex]:
+    """Where an open curve ends. The edges of hatches count as one curve."""
+    ends: set[complex] = set()
+    hatch_ends: set[complex] = set()
+    for chain in chains:
+        own = {nodes[chain.points[0]]} ^ {nodes[chain.points[-1]]}
+        if chain.hatch:
+            hatch_ends ^= own
+        else:
+            ends |= own
+    return ends | hatch_ends
+
+
+def _without_spikes(edges: list[Edge], drawn_ends: set[complex]) -> list[Edge]:
+    """A curve that runs out and straight back encloses nothing there, and leaves nothing open."""
+    at_node: dict[complex, set[int]] = defaultdict(set)
+    for index, (start, end, _) in enumerate(edges):
+        at_node[start].add(index)
+        at_node[end].add(index)
+    removed, nodes = set(), list(at_node)
+    while nodes:
+        node = nodes.pop()
+        if len(at_node[node]) == 1 and node not in drawn_ends:
+            (index,) = at_node[node]
+            removed.add(index)
+            for end in edges[index][:2]:
+                at_node[end].discard(index)
+                nodes.append(end)
+    return [edge for index, edge in enumerate(edges) if index not in removed]
 
 
 def split_at(edges: list[Edge], corners: Points, snap: float) -> tuple[list[Edge], float]:

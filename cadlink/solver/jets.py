@@ -17,7 +17,8 @@ Points = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 
 
-@dataclass(frozen=True, slots=True)
+# Neither class is ever changed, but freezing them would slow every operation.
+@dataclass(slots=True)
 class Ball:
     """All numbers within `radius` of `center`. Each operation's center is its result on the centers."""
 
@@ -67,7 +68,7 @@ class Ball:
         return Ball(1 / self.center, self.radius / (size * np.maximum(size - self.radius, 0)))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Jet:
     """A function of the driver's position, with its first and second derivative.
 
@@ -97,7 +98,7 @@ class Jet:
         return Jet(self.value + other.value, self.first + other.first, self.second + other.second, reach)
 
     def __sub__(self, other: Jet | complex) -> Jet:
-        return self + other * -1.0
+        return self + (other * -1.0 if isinstance(other, Jet) else -other)
 
     def __mul__(self, other: Jet | complex) -> Jet:
         if not isinstance(other, Jet):
@@ -133,6 +134,35 @@ class Jet:
         first = Ball(self.first.center, np.fmin(self.first.radius, self.second.bound * self.reach))
         value = Ball(self.value.center, np.fmin(self.value.radius, first.bound * self.reach))
         return Jet(value, first, self.second, self.reach)
+
+
+class Plain(Jet):
+    """A jet without its derivatives, for work that needs poses alone."""
+
+    __slots__ = ()
+
+    @property
+    def real(self) -> Jet:
+        return Plain(self.value.real)
+
+    @property
+    def imag(self) -> Jet:
+        return Plain(self.value.imag)
+
+    def conjugate(self) -> Jet:
+        return Plain(self.value.conjugate())
+
+    def __add__(self, other: Jet | complex) -> Jet:
+        return Plain(self.value + (other.value if isinstance(other, Jet) else other))
+
+    def __mul__(self, other: Jet | complex) -> Jet:
+        return Plain(self.value * (other.value if isinstance(other, Jet) else other))
+
+    def sqrt(self) -> Jet:
+        return Plain(np.sqrt(np.maximum(self.value, 0)))
+
+    def reciprocal(self) -> Jet:
+        return Plain(_reciprocal(self.value))
 
 
 def _reciprocal(number: Any) -> Any:

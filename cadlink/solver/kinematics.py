@@ -119,13 +119,15 @@ class Motion:
         self.transmission.append(still + 1j)
 
 
-def _solve(linkage: Linkage, inputs: Reals, reach: Reals | None = None) -> Motion:
+def _solve(linkage: Linkage, inputs: Reals, reach: Reals | None = None, *, rates: bool = True) -> Motion:
     motion = Motion(linkage)
     driver = linkage.driver
     if linkage.turns:
         drive = jets.rotation(np.radians(inputs), None if reach is None else np.radians(reach))
     else:
         drive = jets.travel(inputs, reach)
+    if not rates:
+        drive = jets.Plain(drive.value)
     still = drive * 0j
     motion.joints.update({name: still + point for name, point in linkage.fixed.items()})
     # Derivatives are unbounded where a group is stretched out, and infinity says so.
@@ -150,10 +152,13 @@ def _locked(motion: Motion) -> Flags:
     return np.asarray(np.any([~(slack.value >= -CLOSURE_ROUNDING) for slack in motion.slack], axis=0))
 
 
-def move(linkage: Linkage, inputs: ArrayLike) -> Motion:
-    """The linkage at each input. Raises `LockError` if one of the poses does not exist."""
+def move(linkage: Linkage, inputs: ArrayLike, *, rates: bool = False) -> Motion:
+    """The linkage at each input, and with `rates` its derivatives.
+
+    Raises `LockError` if one of the poses does not exist.
+    """
     values = np.atleast_1d(np.asarray(inputs, dtype=float))
-    motion = _solve(linkage, values)
+    motion = _solve(linkage, values, rates=rates)
     locked = _locked(motion)
     if locked.any():
         asked = float(values[locked][0])
@@ -183,7 +188,7 @@ def transfer(linkage: Linkage, inputs: ArrayLike, origin: float) -> tuple[Reals,
     """
     values = np.atleast_1d(np.asarray(inputs, dtype=float))
     output = linkage.output
-    motion, zero = move(linkage, values), move(linkage, origin)
+    motion, zero = move(linkage, values, rates=True), move(linkage, origin)
     if output.direction is not None:
         moved = motion.joints[output.name] - complex(zero.at(output.name)[0])
         along = (moved * output.direction.conjugate()).real
