@@ -45,7 +45,9 @@ def main(arguments: list[str]) -> int:
     if command == "test":
         return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *rest], cwd=ROOT)
     if command == "demo":
-        return subprocess.call([PYTHON, "-m", "cadlink", "build", "examples/crank-press.toml", *rest], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "cadlink", "build", "examples/crank-press.toml", *rest], cwd=ROOT
+        )
     return subprocess.call([PYTHON, "-m", "cadlink", *arguments])
 
 

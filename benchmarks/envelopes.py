@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 import shapely
-from timing import best_times, report, require
 
 import cadlink
 from cadlink.geometry.envelope import link_envelope
 from cadlink.study import Study
+
+from timing import best_times, report, require
 
 TOLERANCE = 0.01
 WIDTH = 20
@@ -25,7 +26,9 @@ CASES = [
 
 def union_of_poses(design, joints, steps, accuracy):
     table = cadlink.table(design, steps=steps)
-    ends = np.stack([np.stack([table[f"{joint}_{axis}"] for axis in "xy"], axis=1) for joint in joints], axis=1)
+    ends = np.stack(
+        [np.stack([table[f"{joint}_{axis}"] for axis in "xy"], axis=1) for joint in joints], axis=1
+    )
     sides = math.ceil(math.pi / 4 / math.acos(1 - 2 * accuracy / WIDTH))
     return shapely.union_all(shapely.buffer(shapely.linestrings(ends), WIDTH / 2, quad_segs=sides))
 
@@ -52,7 +55,9 @@ def compare(title, design, link, joints):
     bar = Study.of(cadlink.Project(design, links=cadlink.Links(width=WIDTH))).hardware.links[link]
     ours = link_envelope(design.linkage, bar, TOLERANCE)
     require(ours.covers(reference) and outside_by(ours, reference) <= TOLERANCE, f"the envelope of {title}")
-    time, *others = best_times(partial(link_envelope, design.linkage, bar, TOLERANCE), *(it[1] for it in unions))
+    time, *others = best_times(
+        partial(link_envelope, design.linkage, bar, TOLERANCE), *(it[1] for it in unions)
+    )
     other, steps = min(zip(others, (it[0] for it in unions), strict=True))
     report(f"Envelope, {link} of {title}", time, other, f"union of {steps} poses", 8)
 

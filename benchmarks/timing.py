@@ -24,4 +24,7 @@ def require(condition: object, what: str) -> None:
 def report(work: str, ours: float, theirs: float, beside: str, target: float) -> None:
     ratio = theirs / ours
     verdict = "met" if ratio >= target else "MISSED"
-    print(f"{work:<44} {ours * 1e3:8.1f} ms  {beside:<22} {theirs * 1e3:8.1f} ms  {ratio:5.1f}x  ({target:.2g}x {verdict})")
+    print(
+        f"{work:<44} {ours * 1e3:8.1f} ms  {beside:<22} {theirs * 1e3:8.1f} ms",
+        f"{ratio:5.1f}x  ({target:.2g}x {verdict})",
+    )

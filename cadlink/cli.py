@@ -252,7 +252,7 @@ def inspect(
             *((key, str(found[key])) for key in ("regions", "holes", "islands")),
             ("layers", ", ".join(found["layers"])),
         ]
-        terminal.show_sections({terminal.plain(str(file)): rows})
+        terminal.show_sections({str(file): rows})
     terminal.warn(found["warnings"])
 
 

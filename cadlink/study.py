@@ -148,8 +148,8 @@ class Study:
     def warnings(self) -> list[str]:
         """The design's, and those of the links, the regions and the stack."""
         found = list(self.design.warnings)
-        for source in (*self.hardware.links.values(), *(obstacle.region for obstacle in self.obstacles)):
-            found += source.warnings
+        found += [warning for link in self.hardware.links.values() for warning in link.warnings]
+        found += [warning for obstacle in self.obstacles for warning in obstacle.region.warnings]
         for obstacle, finding in zip(self.obstacles, self.clearances, strict=True):
             if obstacle.housing and finding.verdict == "collides" and self._is_wall(obstacle):
                 found.append(

@@ -29,7 +29,7 @@ def show_sections(sections: Mapping[str, Sequence[tuple[str, str]]]) -> None:
     width = max(len(name) for rows in sections.values() for name, _ in rows)
     for title, rows in sections.items():
         if rows:
-            print(f"\n{title}")
+            print(f"\n{plain(title)}")
             for name, value in rows:
                 print(f"  {plain(name):<{width}}  {plain(value)}")
 

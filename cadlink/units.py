@@ -32,7 +32,8 @@ def checked_units(units: str) -> str:
 def checked_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {value!r}")
-    if not abs(value) <= LARGEST_NUMBER:
+    # Compared first, since an integer may be too large for a float.
+    if not (value <= LARGEST_NUMBER and not value < -LARGEST_NUMBER):
         raise InputError(f"{name} must be a finite number, at most {LARGEST_NUMBER:g} in size, not {value}")
     return float(value)
 

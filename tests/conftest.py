@@ -1,9 +1,10 @@
 from dataclasses import dataclass
 
 import pytest
-from support import PRESS, strict_json
 
 from cadlink.cli import main
+
+from support import PRESS, strict_json
 
 
 @dataclass

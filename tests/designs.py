@@ -11,7 +11,9 @@ TYPES = ["quick-return", "crank-slider", "slider-rocker", "straight-line"]
 def random_design(rng, type, size=None, units="mm"):
     size = size or float(10 ** rng.uniform(1.3, 3))
     if type == "quick-return":
-        return cadlink.quick_return(stroke=size, time_ratio=rng.choice([1, *rng.uniform(1.05, 2.2, 5)]), units=units)
+        return cadlink.quick_return(
+            stroke=size, time_ratio=rng.choice([1, *rng.uniform(1.05, 2.2, 5)]), units=units
+        )
     if type == "crank-slider":
         return cadlink.crank_slider(stroke=size, input_angle=rng.uniform(40, 255), units=units)
     if type == "slider-rocker":
@@ -28,7 +30,9 @@ def randomly_placed(rng, design, reach=1000.0):
 def joint_paths(subject, **rows):
     table = cadlink.table(subject, **rows)
     joints = [name[:-2] for name in table if name.endswith("_x")]
-    return {"input": table["input"]} | {joint: table[f"{joint}_x"] + 1j * table[f"{joint}_y"] for joint in joints}
+    return {"input": table["input"]} | {
+        joint: table[f"{joint}_x"] + 1j * table[f"{joint}_y"] for joint in joints
+    }
 
 
 def points(values):
@@ -56,7 +60,9 @@ def poses(project, **rows):
     else:
         name, center = "slider", at["A" if result["type"] == "slider-rocker" else "B"]
         along = np.full(len(center), np.exp(1j * np.radians(result["placement"]["angle"])))
-    corners = np.array([-1, 1, 1, -1]) * sizes[name]["length"] + np.array([-1j, -1j, 1j, 1j]) * sizes[name]["width"]
+    corners = (
+        np.array([-1, 1, 1, -1]) * sizes[name]["length"] + np.array([-1j, -1j, 1j, 1j]) * sizes[name]["width"]
+    )
     found[name] = shapely.polygons(_xy(center[:, None] + along[:, None] * corners / 2)), 0.0
     return found
 
@@ -78,7 +84,9 @@ def distance_to_poses(places, project, link, steps=2000):
     centers, reach, least = inputs[best], abs(inputs[1] - inputs[0]), coarse.min(axis=1)
     for _ in range(3):
         trial = np.clip(centers[..., None] + np.linspace(-reach, reach, 21), inputs.min(), inputs.max())
-        fine = shapely.distance(places[:, None, None], poses(project, at=trial.ravel())[link][0].reshape(trial.shape))
+        fine = shapely.distance(
+            places[:, None, None], poses(project, at=trial.ravel())[link][0].reshape(trial.shape)
+        )
         centers = np.take_along_axis(trial, fine.argmin(axis=2)[..., None], axis=2)[..., 0]
         least, reach = np.minimum(least, fine.min(axis=(1, 2))), reach / 10
     return least - radius

@@ -57,7 +57,8 @@ def write_animations(
     width, height = (checked_count("each side of size", side, SMALLEST_SIDE, LARGEST_SIDE) for side in size)
     if ".mp4" in suffixes and (width % 2 or height % 2):
         raise InputError(
-            f"an MP4 needs even sides to play everywhere: use {width + width % 2}x{height + height % 2}, not {width}x{height}"
+            f"an MP4 needs even sides to play everywhere: "
+            f"use {width + width % 2}x{height + height % 2}, not {width}x{height}"
         )
     with house_style(), ExitStack() as files:
         scene = Frames(study, (width, height))

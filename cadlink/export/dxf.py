@@ -14,6 +14,7 @@ from ezdxf.layouts import BaseLayout
 
 from cadlink.export.summary import plain
 from cadlink.geometry.contour import Contour
+from cadlink.units import MM_PER_UNIT
 
 INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}
 TEXT_STYLE = "CADLINK"
@@ -41,7 +42,14 @@ def new_document(units: str, version: str = "R2010") -> Drawing:
         # R12 has no header variable for units.
         document = ezdxf.new(version, units=0 if version == "R12" else INSUNITS[units])
     document.header["$MEASUREMENT"] = int(units != "in")
+    set_print_size(document, 297 + 210j, units)
     return document
+
+
+def set_print_size(document: Drawing, paper: complex, units: str) -> None:
+    """LibreCAD prints on paper of these limits, which it reads in the model's units. `paper` is in mm."""
+    limits = document.active_layout().dxf
+    limits.limmin, limits.limmax = (0, 0), pair(paper / MM_PER_UNIT[units])
 
 
 def dxf_bytes(document: Drawing) -> bytes:
@@ -92,7 +100,9 @@ def add_hatch(layout: BaseLayout, contours: Iterable[Contour], spacing: float, *
 
 def dxf_text(text: str) -> str:
     """Text that no program reads as a code. An invisible character splits %%d, %< and \\U+."""
-    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", "\\g<0>\u200c", plain(text)).replace("^", "^ ")
+    text = re.sub(r"%(?=[%<°Ø])|\\(?=[UuMm]\+)", "\\g<0>\u200c", plain(text)).replace("^", "^ ")
+    # Every program knows these two by their codes, whatever it takes the file's encoding for.
+    return re.sub(r"Ø(?=\d)", "%%c", text).replace("°", "%%d").replace(" × ", " x ")
 
 
 def text_style(document: Drawing, text: str) -> str:

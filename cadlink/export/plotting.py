@@ -24,7 +24,7 @@ _lock = threading.RLock()
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     # A dollar sign in a user's name is no formula, and equal input gives equal files.
     ours = {
         "text.parse_math": False,

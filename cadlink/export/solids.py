@@ -1,6 +1,7 @@
 """The assembly as solids, at position 1. This needs the optional extra `solid`."""
 
 import cmath
+import re
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -85,7 +86,13 @@ def solid_bytes(study: Study, suffix: str) -> bytes:
     compound = assembly(study.project)
     from build123d import export_step, export_stl
 
-    # Open CASCADE cannot open every path, and does not say why it failed.
+    # Open CASCADE garbles letters beyond ASCII, so it gets stand-ins, and the names go in afterwards.
+    names: dict[str, str] = {}
+    for shape in (compound, *compound.children):
+        if not (shape.label.isascii() and shape.label.replace(" ", "").replace("-", "").isalnum()):
+            stand_in = f"cadlink:{len(names)}"
+            names[stand_in], shape.label = shape.label, stand_in
+    # It cannot open every path, and does not say why it failed.
     with tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
         path = Path(folder, f"assembly{suffix}")
         if suffix == ".stl":
@@ -94,4 +101,17 @@ def solid_bytes(study: Study, suffix: str) -> bytes:
             done = export_step(compound, path, timestamp="2000-01-01T00:00:00")
         if not done:
             raise InputError(f"cannot write the solids in {tempfile.gettempdir()}")
-        return path.read_bytes()
+        content = path.read_bytes()
+    for stand_in, name in names.items():
+        content = content.replace(f"'{stand_in}'".encode(), _step_text(name).encode())
+    return content
+
+
+def _step_text(text: str) -> str:
+    """A string of ISO 10303-21."""
+
+    def coded(run: re.Match[str]) -> str:
+        return f"\\X2\\{run[0].encode('utf-16-be').hex().upper()}\\X0\\"
+
+    quoted = text.replace("\\", "\\\\").replace("'", "''")
+    return "'" + re.sub(r"[^ -~]+", coded, quoted) + "'"

@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.geometry.contour import as_points, mapped, xy
+from cadlink.geometry.contour import as_points, mapped, point_array, polygon_array
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import FIRST_STEPS, Sweep
 from cadlink.solver.jets import Flags, Reals
@@ -68,7 +68,7 @@ class Approach:
         sides = corners.ravel(), np.roll(corners, -1, axis=0).ravel()
         distance = self.target.edge_tree.distances(*sides, np.tile(reach + cap, 4)).reshape(4, -1).min(axis=0)
         # A small obstacle can lie wholly within a cell, clear of its sides.
-        distance[self._rings.query(shapely.polygons(xy(corners.T)), predicate="intersects")[0]] = 0
+        distance[self._rings.query(polygon_array(corners.T), predicate="intersects")[0]] = 0
         gaps = np.full(chosen.shape, np.inf)
         gaps[step, edge] = distance - reach
         return gaps
@@ -76,7 +76,7 @@ class Approach:
     @cached_property
     def _rings(self) -> shapely.STRtree:
         """One point of each of the target's rings."""
-        return shapely.STRtree(shapely.points(xy(self.target.vertices[self.target.ring_starts])))
+        return shapely.STRtree(point_array(self.target.vertices[self.target.ring_starts]))
 
     def _every_edge(self, rows: int) -> Flags:
         """A segment's two edges are one line."""

@@ -77,7 +77,8 @@ def _check(
     contours = [contour.moved(design.placement.unplaced) for contour in obstacle.region.contours]
     chord = precision / 4
     target = Shape.of_area(
-        enclosed_area(contours, chord), obstacle.region.error + obstacle.region.healed + chord * any(it.curved for it in contours)
+        enclosed_area(contours, chord),
+        obstacle.region.error + obstacle.region.healed + chord * any(it.curved for it in contours),
     )
     extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
     approaches = {

@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import shapely
@@ -18,6 +19,19 @@ from cadlink.solver.jets import Points, Reals
 def xy(points: ArrayLike) -> Reals:
     """Complex points of shape (...) as coordinates of shape (..., 2)."""
     return np.stack([np.real(points), np.imag(points)], axis=-1)
+
+
+def point_array(points: ArrayLike) -> np.ndarray:
+    return np.asarray(shapely.points(xy(points)))
+
+
+def polygon_array(corners: ArrayLike) -> np.ndarray:
+    """From corners of shape (polygons, corners)."""
+    return np.asarray(shapely.polygons(xy(corners)))
+
+
+def joined(lines: np.ndarray) -> shapely.MultiLineString:
+    return cast(shapely.MultiLineString, shapely.multilinestrings(lines))
 
 
 def as_points(geometry: BaseGeometry) -> Points:
@@ -157,7 +171,7 @@ def box_about(points: Iterable[complex] | Points) -> tuple[complex, complex]:
 
 def bounds_of(contours: Iterable[Contour]) -> tuple[complex, complex]:
     """Exact, arcs included."""
-    points = []
+    points: list[complex] = []
     for contour in contours:
         points += contour.points
         for arc in (Arc.from_bulge(*edge) for edge in contour.edges() if edge[2]):

@@ -144,14 +144,14 @@ def _without_slivers(area: BaseGeometry, tolerance: float) -> BaseGeometry:
     """Fills the holes too narrow to hold a circle of radius SLIVER_SHARE · tolerance."""
     radius = SLIVER_SHARE * tolerance
 
-    def is_void(ring: shapely.LinearRing) -> bool:
+    def is_void(ring: shapely.LineString) -> bool:
         hole = shapely.Polygon(ring)
         return hole.area > radius * hole.length or not hole.buffer(-radius).is_empty
 
     if isinstance(area, shapely.Polygon) and not area.interiors:
         return area
     parts = [
-        shapely.Polygon(part.exterior, list(filter(is_void, part.interiors)))
+        shapely.Polygon(part.exterior, [ring for ring in part.interiors if is_void(ring)])
         for part in shapely.get_parts(area)
     ]
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)

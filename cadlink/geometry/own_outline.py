@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import shapely
 
 from cadlink.errors import InputError
-from cadlink.geometry.contour import Contour
+from cadlink.geometry.contour import Contour, xy
 from cadlink.geometry.regions import Region
 from cadlink.solver.linkage import Body
 from cadlink.units import MM_PER_UNIT, number_text
@@ -46,11 +46,11 @@ def locate(
     if (pieces := shapely.get_num_geometries(area)) != 1:
         raise InputError(f"{subject} is {pieces} separate pieces; choose one with layers")
     holes = []
+    narrowest = min(area.bounds[2] - area.bounds[0], area.bounds[3] - area.bounds[1])
     for contour in part.contours:
         circle = contour.as_circle()
-        if circle and not area.contains(shapely.Point(circle[0].real, circle[0].imag)):
-            if 2 * circle[1] < min(area.bounds[2] - area.bounds[0], area.bounds[3] - area.bounds[1]) - slack:
-                holes.append(_Hole(contour, circle[0], 2 * circle[1]))
+        if circle and 2 * circle[1] < narrowest - slack and not area.contains(shapely.Point(xy(circle[0]))):
+            holes.append(_Hole(contour, circle[0], 2 * circle[1]))
     holes.sort(key=lambda hole: (round(hole.center.real / slack), hole.center.imag))
     if centers is not None:
         holes = _named_holes(subject, holes, centers, list(body.joints), slack)

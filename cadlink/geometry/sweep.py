@@ -74,8 +74,10 @@ class Sweep:
         if (unsure := strays > tolerance).any():
             sagitta, diameter = self._bends(starts[unsure], ends[unsure])
             sagittas[unsure] = np.minimum(sagittas[unsure], sagitta.max(axis=1))
-            strays[unsure] = np.minimum(sagittas[unsure], np.minimum(sagitta, diameter).max(axis=1)) + folds[unsure]
-        return strays
+            strays[unsure] = (
+                np.minimum(sagittas[unsure], np.minimum(sagitta, diameter).max(axis=1)) + folds[unsure]
+            )
+        return np.asarray(strays)
 
     def steps(self, tolerance: float) -> Reals:
         """Inputs over the whole motion, between which no edge strays by more than `tolerance`."""
@@ -84,7 +86,9 @@ class Sweep:
         done = [inputs[-1:]]
         while True:
             blocks = (slice(at, at + self.block) for at in range(0, len(starts), self.block))
-            stray = np.concatenate([self._worst_strays(starts[it], ends[it], sagittas[it], tolerance) for it in blocks])
+            stray = np.concatenate(
+                [self._worst_strays(starts[it], ends[it], sagittas[it], tolerance) for it in blocks]
+            )
             coarse = stray > tolerance
             done.append(starts[~coarse])
             if not coarse.any():

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import shapely
 
-from cadlink.geometry.contour import rings_of, xy
+from cadlink.geometry.contour import polygon_array, rings_of
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import Sweep
 from cadlink.solver.jets import Points, Reals
@@ -27,7 +27,7 @@ def turned_rings(sweep: Sweep, pivot: str, tolerance: float) -> list[Points]:
     for ring in rings:
         path = _polar(np.append(ring, ring[0]), 0.4 * tolerance)
         cells.append(np.stack([path[:-1], path[1:], path[1:] + turn, path[:-1] + turn], axis=1))
-    areas = shapely.polygons(xy(np.concatenate(cells)))
+    areas = polygon_array(np.concatenate(cells))
     swept = shapely.union_all(areas[shapely.is_valid(areas)])
     rings += [_cartesian(ring, 0.4 * tolerance) for ring in rings_of(swept)]
     return [fixed + np.exp(1j * angles.min()) * ring for ring in rings]

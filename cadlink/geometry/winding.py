@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.geometry.contour import cross, xy
+from cadlink.geometry.contour import cross, joined, xy
 from cadlink.solver.jets import Points, Reals
 
 # Of points times segments in one block of the winding count.
@@ -34,14 +34,14 @@ class Curves:
         line = np.cumsum(opens) - 1
         at = np.flatnonzero(opens)
         lines = shapely.linestrings(xy(np.insert(last, at, first[at])), indices=np.insert(line, at, line[at]))
-        return cls(np.atleast_1d(lines), np.where(turned[at], -1, 1))
+        return cls(np.asarray(lines), np.where(turned[at], -1, 1))
 
     def simplified(self, tolerance: float) -> Curves:
         return Curves(shapely.simplify(self.lines, tolerance, preserve_topology=False), self.signs)
 
     def noded(self) -> np.ndarray:
         """Lines that meet only at their ends."""
-        return shapely.get_parts(shapely.union_all([shapely.multilinestrings(self.lines)]))
+        return shapely.get_parts(shapely.union_all([joined(self.lines)]))
 
     def filled(self, noded: np.ndarray) -> BaseGeometry:
         """The faces between the `noded` lines that the curves wind round counterclockwise."""

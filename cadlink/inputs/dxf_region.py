@@ -11,7 +11,7 @@ from ezdxf.math import Matrix44
 from cadlink.dxf_file import open_dxf
 from cadlink.errors import InputError
 from cadlink.files import PathLike
-from cadlink.geometry.contour import bounds_of, box_about, xy
+from cadlink.geometry.contour import bounds_of, box_about, point_array
 from cadlink.geometry.regions import Region
 from cadlink.inputs.dxf_curves import Chain, Plane
 from cadlink.inputs.dxf_walk import Walk
@@ -121,7 +121,7 @@ def _without_repeated_hatches(chains: list[Chain], tolerance: float) -> list[Cha
     for chain in chains:
         if chain.hatch and (paths := _paths([chain], tolerance)):
             points = np.concatenate([np.linspace(path[:-1], path[1:], 5).ravel() for path in paths])
-            places = shapely.points(xy(points))
+            places = point_array(points)
             covered = np.unique(tree.query(places, predicate="dwithin", distance=10 * tolerance)[0])
             # Its corners lie on the outline; between them it may cut a curve short.
             near = np.unique(

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.geometry.contour import Contour, as_points, rings_of, xy
+from cadlink.geometry.contour import Contour, as_points, joined, point_array, rings_of
 from cadlink.inputs.network import Edge, as_lines, edge_path, loose_ends
 from cadlink.solver.jets import Points
 
@@ -33,7 +33,7 @@ class Enclosure:
 def enclosure_of(edges: Sequence[Edge], tolerance: float, snap: float) -> Enclosure:
     """Arcs are followed within `tolerance`. A face narrower than `snap` is one line drawn twice."""
     paths = [edge_path(edge, tolerance) for edge in edges]
-    noded = shapely.get_parts(shapely.union_all([shapely.multilinestrings(as_lines(paths))]))
+    noded = shapely.get_parts(shapely.union_all([joined(as_lines(paths))]))
     tips = np.array(
         [as_points(shapely.GeometryCollection(list(shapely.get_point(noded, end)))) for end in (0, -1)]
     )
@@ -127,13 +127,11 @@ def _contour(ring: Points, chords: dict[tuple[complex, complex], tuple[int, floa
 
 def narrowest_gap(edges: Sequence[Edge], ends: Sequence[complex]) -> tuple[complex, complex]:
     """Of one or more open ends: the two that lie nearest, or the one and the nearest other curve."""
-    places = shapely.points(xy(np.array(ends)))
+    places = point_array(np.array(ends))
     if len(ends) > 1:
         pairs, distances = shapely.STRtree(places).query_nearest(places, exclusive=True, return_distance=True)
         one, other = pairs[:, distances.argmin()]
         return ends[one], ends[other]
     others = [edge_path(edge, 1e-3 * abs(edge[1] - edge[0])) for edge in edges if ends[0] not in edge[:2]]
-    start, end = as_points(
-        shapely.shortest_line(places[0], shapely.multilinestrings(as_lines(others)))
-    ).tolist()
+    start, end = as_points(shapely.shortest_line(places[0], joined(as_lines(others)))).tolist()
     return start, end

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cadlink.geometry.contour import Arc, as_points, xy
+from cadlink.geometry.contour import Arc, as_points, joined, point_array, xy
 from cadlink.inputs.dxf_curves import Chain
 from cadlink.solver.jets import Points
 
@@ -35,12 +35,12 @@ def edge_path(edge: Edge, tolerance: float) -> list[complex]:
 def as_lines(paths: Sequence[Sequence[complex]]) -> np.ndarray:
     owners = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
     points = np.array(list(itertools.chain.from_iterable(paths)), dtype=complex)
-    return np.atleast_1d(shapely.linestrings(xy(points), indices=owners))
+    return np.asarray(shapely.linestrings(xy(points), indices=owners))
 
 
 def _nodes(points: Points, snap: float) -> dict[complex, complex]:
     """The node of each point. A group is the points near its first, so a dense curve cannot run into one."""
-    places = shapely.points(xy(points))
+    places = point_array(points)
     neighbours = defaultdict(list)
     for one, other in shapely.STRtree(places).query(places, predicate="dwithin", distance=snap).T.tolist():
         neighbours[one].append(other)
@@ -125,9 +125,7 @@ def split_at(edges: list[Edge], corners: Points, snap: float) -> tuple[list[Edge
     stops: dict[int, list[tuple[float, complex]]] = defaultdict(list)
     bent = 0.0
     listed = corners.tolist()
-    for corner, index in tree.query(
-        shapely.points(xy(corners)), predicate="dwithin", distance=snap
-    ).T.tolist():
+    for corner, index in tree.query(point_array(corners), predicate="dwithin", distance=snap).T.tolist():
         point, (start, end, bulge) = listed[corner], edges[index]
         if point in (start, end):
             continue
@@ -160,7 +158,7 @@ def loose_ends(edges: Sequence[Edge]) -> Points:
 def bridged(edges: list[Edge], reach: float, snap: float) -> list[Edge]:
     """With a line across each gap up to `reach` wide: to another loose end, or else to a curve."""
     ends = loose_ends(edges)
-    places = shapely.points(xy(ends))
+    places = point_array(ends)
     pairs = shapely.STRtree(places).query(places, predicate="dwithin", distance=reach).T.tolist()
     direct = {frozenset(edge[:2]) for edge in edges if not edge[2]}
     free, bridges = set(range(len(ends))), []
@@ -178,9 +176,7 @@ def bridged(edges: list[Edge], reach: float, snap: float) -> list[Edge]:
         for _ in near:
             own |= {point for it in near if own.intersection(edges[it][:2]) for point in edges[it][:2]}
         if others := [it for it in near if edges[it][0] not in own]:
-            start, foot = as_points(
-                shapely.shortest_line(places[index], shapely.multilinestrings(lines[others]))
-            ).tolist()
+            start, foot = as_points(shapely.shortest_line(places[index], joined(lines[others]))).tolist()
             bridges += [(start, foot, 0.0)] * (start != foot)
             feet.append(foot)
     return (split_at(edges, np.unique(feet), snap / 2)[0] if feet else edges) + bridges

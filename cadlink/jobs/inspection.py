@@ -32,7 +32,7 @@ def inspect(
     region = reading.region(None)
     low, high = bounds_of(region.contours)
     pieces = shapely.get_parts(region.shape(abs(high - low) * 1e-7))
-    filled = shapely.polygons(shapely.get_exterior_ring(pieces))
+    filled = [shapely.Polygon(piece.exterior) for piece in pieces]
     inner, outer = shapely.STRtree(filled).query(filled, predicate="within")
     return {
         "units": "mm",

@@ -135,7 +135,7 @@ def _dead_points(plane: Plane, offset: float, coupler: float) -> str:
 
 @dataclass(frozen=True)
 class _Chooser:
-    """Fills in the ratios that the user left open. docs/crank-slider.md has the rules in words."""
+    """Fills in the ratios that the user left open. docs/mechanisms.md has the rules in words."""
 
     plane: Plane
     dead_points: str | None

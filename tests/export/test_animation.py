@@ -2,12 +2,13 @@ import imageio.v3 as imageio
 import imageio_ffmpeg
 import numpy as np
 import pytest
-from designs import joint_paths
 from PIL import Image, ImageColor, ImageSequence
-from support import EXAMPLES
 
 import cadlink
 from cadlink.export import colors
+
+from designs import joint_paths
+from support import EXAMPLES
 
 DESIGN = cadlink.quick_return(stroke=200, time_ratio=1.2)
 SIZE = (480, 270)
@@ -17,7 +18,9 @@ def gif(subject, folder, **options):
     cadlink.animate(subject, folder / "a.gif", **{"size": SIZE, **options})
     with Image.open(folder / "a.gif") as image:
         assert image.info["loop"] == 0
-        frames = [(np.asarray(it.convert("RGB")), it.info["duration"]) for it in ImageSequence.Iterator(image)]
+        frames = [
+            (np.asarray(it.convert("RGB")), it.info["duration"]) for it in ImageSequence.Iterator(image)
+        ]
     return np.array([it[0] for it in frames]), [it[1] for it in frames]
 
 

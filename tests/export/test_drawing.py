@@ -5,16 +5,28 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
-from designs import TYPES, random_design, randomly_placed
 from ezdxf.tools.text_size import mtext_size, text_size
 from PIL import Image
-from support import EXAMPLES, need_program
 
 import cadlink
 from cadlink import Sheet
 
+from designs import TYPES, random_design, randomly_placed
+from support import EXAMPLES, need_program
+
 DESIGN = cadlink.quick_return(stroke=200, time_ratio=1.2)
-LAYERS = "POSITION_1 POSITION_2 POSITION_3 FRAME CENTERLINES PATHS ENVELOPE SPACE DIMENSIONS NOTES".split()
+LAYERS = [
+    "POSITION_1",
+    "POSITION_2",
+    "POSITION_3",
+    "FRAME",
+    "CENTERLINES",
+    "PATHS",
+    "ENVELOPE",
+    "SPACE",
+    "DIMENSIONS",
+    "NOTES",
+]
 
 
 def read_back(subject, folder):
@@ -33,18 +45,28 @@ def shown_text(dimension):
 @pytest.mark.parametrize(("type", "units"), list(zip(TYPES, ["mm", "in", "m", "cm"], strict=True)))
 def test_the_drawing_holds_the_result(type, units, tmp_path):
     rng = np.random.default_rng(4)
-    design = randomly_placed(rng, random_design(rng, type, {"mm": 300, "in": 9, "m": 2, "cm": 40}[units], units))
+    design = randomly_placed(
+        rng, random_design(rng, type, {"mm": 300, "in": 9, "m": 2, "cm": 40}[units], units)
+    )
     result, document = cadlink.check(design), read_back(design, tmp_path)
     model = document.modelspace()
     assert (document.dxfversion, document.units) == ("AC1024", {"mm": 4, "in": 1, "m": 6, "cm": 5}[units])
     assert document.header["$MEASUREMENT"] == (units != "in")
-    assert set(LAYERS) - {"SPACE"} <= {entity.dxf.layer for entity in model} <= {it.dxf.name for it in document.layers}
+    assert (
+        set(LAYERS) - {"SPACE"}
+        <= {entity.dxf.layer for entity in model}
+        <= {it.dxf.name for it in document.layers}
+    )
     looks = [document.layers.get(name).dxf for name in LAYERS[:3]]
     assert len({it.color for it in looks}) == len({it.linetype for it in looks}) == 3
     for position in result["positions"]:
         layer = f'[layer=="POSITION_{position["number"]}"]'
         holes = [(*it.dxf.center.vec2, 2 * it.dxf.radius) for it in model.query(f"CIRCLE{layer}")]
-        pins = [(*position["joints"][joint], pin) for it in result["links"].values() for joint, pin in it["pins"].items()]
+        pins = [
+            (*position["joints"][joint], pin)
+            for it in result["links"].values()
+            for joint, pin in it["pins"].items()
+        ]
         assert np.array(holes) == pytest.approx(np.array(pins), abs=1e-9)
         outlines = model.query(f"LWPOLYLINE{layer}")
         assert [(it.closed, len(it)) for it in outlines] == [(True, 4)] * 3
@@ -58,7 +80,8 @@ def test_the_drawing_holds_the_result(type, units, tmp_path):
     wanted = result["dimensions"] | {
         name: value
         for name, value in (result["quality"] | result["requirements"]).items()
-        if name in {*angles, "stroke", "length", "deviation"} or (name == "min_transmission_angle" and value < 90)
+        if name in {*angles, "stroke", "length", "deviation"}
+        or (name == "min_transmission_angle" and value < 90)
     }
     for name, value in wanted.items():
         assert pytest.approx(abs(value), rel=1e-6) in measured, name
@@ -73,7 +96,12 @@ def text_boxes(model):
     for text in model.query("TEXT"):
         size, shift = text_size(text), {0: 0, 1: -0.5, 2: -1}[text.dxf.halign]
         x, y, _ = text.dxf.align_point
-        yield shapely.box(x + shift * size.width, y - size.cap_height / 2, x + (shift + 1) * size.width, y + size.cap_height / 2)
+        yield shapely.box(
+            x + shift * size.width,
+            y - size.cap_height / 2,
+            x + (shift + 1) * size.width,
+            y + size.cap_height / 2,
+        )
     for text in map(shown_text, model.query("DIMENSION")):
         corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
         corners = corners.real * mtext_size(text).total_width + 1j * corners.imag * text.dxf.char_height
@@ -93,7 +121,9 @@ def test_no_texts_overlap_and_the_view_lies_on_the_sheet(seed):
     model, sheet = document.modelspace(), document.paperspace("Sheet 1")
     boxes = list(text_boxes(model))
     assert shapely.STRtree(boxes).query(boxes, predicate="intersects").shape[1] == len(boxes)
-    assert shapely.covers(shapely.box(*document.header["$EXTMIN"][:2], *document.header["$EXTMAX"][:2]), boxes).all()
+    assert shapely.covers(
+        shapely.box(*document.header["$EXTMIN"][:2], *document.header["$EXTMAX"][:2]), boxes
+    ).all()
 
     viewport = sheet.viewports()[-1]
     scale = viewport.get_scale()
@@ -112,7 +142,9 @@ def test_no_texts_overlap_and_the_view_lies_on_the_sheet(seed):
     assert not any(one.intersects(other) for one, other in itertools.combinations(tables, 2))
 
 
-@pytest.mark.parametrize(("example", "word"), [("housing-fits", "clearance 23.9"), ("housing-collides", "COLLIDES")])
+@pytest.mark.parametrize(
+    ("example", "word"), [("housing-fits", "clearance 23.9"), ("housing-collides", "COLLIDES")]
+)
 def test_the_worst_place_is_marked(example, word):
     project = cadlink.load(EXAMPLES / f"{example}.toml")
     model = cadlink.drawing(project).modelspace()
@@ -126,10 +158,14 @@ def test_the_worst_place_is_marked(example, word):
 def test_titles_stay_text(title, tmp_path):
     project = cadlink.Project(DESIGN, sheet=Sheet(title=title))
     document = read_back(project, tmp_path)
-    (shown,) = [it for it in document.paperspace("Sheet 1").query("INSERT")[-1].attribs if it.dxf.tag == "TITLE"]
+    (shown,) = [
+        it for it in document.paperspace("Sheet 1").query("INSERT")[-1].attribs if it.dxf.tag == "TITLE"
+    ]
     assert ezdxf.decode_dxf_unicode(shown.plain_text()).replace("\u200c", "") == title.replace("\n", " ")
     cadlink.draw(project, tmp_path / "a.pdf")
-    text = subprocess.run([need_program("pdftotext"), tmp_path / "a.pdf", "-"], capture_output=True, check=True)
+    text = subprocess.run(
+        [need_program("pdftotext"), tmp_path / "a.pdf", "-"], capture_output=True, check=True
+    )
     assert title.split()[0] in text.stdout.decode()
 
 
@@ -139,8 +175,8 @@ def test_pictures_of_the_sheet(tmp_path):
         cadlink.draw(project, tmp_path / f"a.{suffix}")
     picture = np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int)
     assert picture.shape[:2] == (2200, 3400)
-    # The crank pin's path is the only orange thing above the tables.
-    columns = np.flatnonzero(((picture[:1300, :, 0] - picture[:1300, :, 2]) > 90).any(axis=0))
+    # The crank pin's path is the only orange thing away from the tables.
+    columns = np.flatnonzero(((picture[:1300, :2200, 0] - picture[:1300, :2200, 2]) > 90).any(axis=0))
     assert np.ptp(columns) * 25.4 / 200 == pytest.approx(2 * DESIGN.dimensions["crank"] / 5, abs=0.4)
     assert 'width="1224pt" height="792pt"' in (tmp_path / "a.svg").read_text(encoding="utf-8")
     assert b"/MediaBox [ 0 0 1224 792 ]" in (tmp_path / "a.pdf").read_bytes()
@@ -157,7 +193,9 @@ def test_a_companys_title_block(kind, tmp_path):
     template.layers.add("FIRM", color=5)
     target = template.blocks.new("HEAD") if kind == "inserted" else template.modelspace()
     x = 230 if kind == "whole sheet" else 0
-    target.add_lwpolyline([(x, 10), (x + 180, 10), (x + 180, 50), (x, 50)], close=True, dxfattribs={"layer": "FIRM"})
+    target.add_lwpolyline(
+        [(x, 10), (x + 180, 10), (x + 180, 50), (x, 50)], close=True, dxfattribs={"layer": "FIRM"}
+    )
     for row, tag in enumerate(["Title", "SCALE", "DRAWN_BY", "FIRM"]):
         target.add_attdef(tag, (x + 5, 15 + 8 * row), "Acme", height=3)
     if kind == "inserted":
@@ -171,4 +209,6 @@ def test_a_companys_title_block(kind, tmp_path):
     assert [it.dxf.text for it in attributes] == ["feeder", "1:2", "Zoë", "Acme"]
     assert attributes[0].dxf.insert.vec2.isclose((235, 15))
     with pytest.raises(cadlink.InputError, match="no attribute 'drawn'"):
-        cadlink.drawing(cadlink.Project(DESIGN, sheet=Sheet(title_block=tmp_path / "firm.dxf", fields={"drawn": "x"})))
+        cadlink.drawing(
+            cadlink.Project(DESIGN, sheet=Sheet(title_block=tmp_path / "firm.dxf", fields={"drawn": "x"}))
+        )

@@ -5,14 +5,15 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
-from designs import TYPES, random_design, randomly_placed
-from support import need_module
 
 import cadlink
 from cadlink import Cutting, Links, LinkSize
 from cadlink.export.dxf import dxf_bytes
 from cadlink.export.parts_list import parts_csv
 from cadlink.study import Study
+
+from designs import TYPES, random_design, randomly_placed
+from support import need_module
 
 DESIGN = cadlink.quick_return(stroke=200, time_ratio=1.2).placed(angle=33, origin=(900, 0))
 LINKS = Links(width=20, pin=8, thickness=6, slider=(40, 30), gap=1)
@@ -26,13 +27,17 @@ def saved(project, name, folder):
 @pytest.mark.parametrize("version", ["R12", "R2000", "R2018"])
 @pytest.mark.parametrize(("play", "kerf"), [(0, 0), (0.2, 0.3)])
 def test_a_bar_is_one_polyline_and_two_circles(version, play, kerf, tmp_path):
-    project = cadlink.Project(DESIGN, links=LINKS, parts=Cutting(hole_clearance=play, kerf=kerf, dxf_version=version))
+    project = cadlink.Project(
+        DESIGN, links=LINKS, parts=Cutting(hole_clearance=play, kerf=kerf, dxf_version=version)
+    )
     document = ezdxf.readfile(saved(project, "parts/coupler.dxf", tmp_path))
     auditor = document.audit()
     assert (document.acad_release, auditor.errors + auditor.fixes) == (version, [])
     *holes, outline = document.modelspace()
     length, radius = DESIGN.dimensions["coupler"], (8 + play - kerf) / 2
-    assert [(*it.dxf.center.vec2, it.dxf.radius) for it in holes] == [pytest.approx((x, 0, radius)) for x in (0, length)]
+    assert [(*it.dxf.center.vec2, it.dxf.radius) for it in holes] == [
+        pytest.approx((x, 0, radius)) for x in (0, length)
+    ]
     assert (outline.dxftype(), outline.is_closed) == ("POLYLINE" if version == "R12" else "LWPOLYLINE", True)
     arcs = [(it.dxf.center.x, it.dxf.radius) for it in outline.virtual_entities() if it.dxftype() == "ARC"]
     assert arcs == [pytest.approx((x, 10 + kerf / 2)) for x in (0, length)]
@@ -40,7 +45,9 @@ def test_a_bar_is_one_polyline_and_two_circles(version, play, kerf, tmp_path):
 
 def test_the_base_plate_has_the_pivot_and_the_slot(tmp_path):
     project = cadlink.Project(DESIGN, links=LINKS, parts=Cutting(hole_clearance=0.2))
-    (plate,) = shapely.get_parts(cadlink.read_region(saved(project, "parts/base-plate.dxf", tmp_path)).shape())
+    (plate,) = shapely.get_parts(
+        cadlink.read_region(saved(project, "parts/base-plate.dxf", tmp_path)).shape()
+    )
     pivot, slot = sorted(map(shapely.Polygon, plate.interiors), key=lambda it: it.area)
     assert pivot.bounds == pytest.approx((-4.1, -4.1, 4.1, 4.1), abs=1e-3)
     assert slot.covers(cadlink.envelope(cadlink.Project(DESIGN.placed(), links=LINKS), "slider"))
@@ -50,7 +57,9 @@ def test_the_base_plate_has_the_pivot_and_the_slot(tmp_path):
 @pytest.mark.parametrize("type", TYPES)
 def test_the_layout_holds_every_part_apart(type, tmp_path):
     project = cadlink.Project(random_design(np.random.default_rng(1), type), parts=Cutting(kerf=0.05))
-    *parts, layout = (cadlink.inspect(saved(project, name, tmp_path)) for name in cadlink.part_drawings(project))
+    *parts, layout = (
+        cadlink.inspect(saved(project, name, tmp_path)) for name in cadlink.part_drawings(project)
+    )
     assert (layout["regions"], layout["islands"], layout["warnings"]) == (len(parts), 0, [])
     assert layout["area"] == pytest.approx(sum(part["area"] for part in parts))
 
@@ -66,21 +75,28 @@ def test_kerf_on_an_own_outline(tmp_path):
         model.add_circle((x, 0), 4)
     document.saveas(tmp_path / "own.dxf")
     outline = cadlink.read_region(tmp_path / "own.dxf")
-    project = cadlink.Project(DESIGN, links=Links(each={"crank": LinkSize(outline=outline)}), parts=Cutting(kerf=0.4))
+    project = cadlink.Project(
+        DESIGN, links=Links(each={"crank": LinkSize(outline=outline)}), parts=Cutting(kerf=0.4)
+    )
     path = saved(project, "parts/crank.dxf", tmp_path)
     wanted = outline.shape(1e-4).buffer(0.2, join_style="mitre")
     assert shapely.hausdorff_distance(cadlink.read_region(path).shape(1e-4), wanted) < 0.01
     assert len(ezdxf.readfile(path).modelspace()[-1]) < 40
 
 
-@pytest.mark.parametrize(("parts", "message"), [({"kerf": 9}, "wider than a hole"), ({"hole_clearance": 12}, "breaks out")])
+@pytest.mark.parametrize(
+    ("parts", "message"), [({"kerf": 9}, "wider than a hole"), ({"hole_clearance": 12}, "breaks out")]
+)
 def test_allowances_that_destroy_a_part(parts, message):
     with pytest.raises(cadlink.InputError, match=message):
         cadlink.part_drawings(cadlink.Project(DESIGN, links=LINKS, parts=Cutting(**parts)))
 
 
 def test_the_parts_list():
-    rows = {row["part"]: row for row in csv.DictReader(parts_csv(Study.of(cadlink.Project(DESIGN, links=LINKS))).splitlines())}
+    rows = {
+        row["part"]: row
+        for row in csv.DictReader(parts_csv(Study.of(cadlink.Project(DESIGN, links=LINKS))).splitlines())
+    }
     assert float(rows["crank"]["length"]) == pytest.approx(DESIGN.dimensions["crank"] + 20)
     assert [rows["pin A0, A, B"][key] for key in ("quantity", "diameter", "length")] == ["3", "8.0", "13.0"]
     assert [rows["spacer A0, A, B"][key] for key in ("quantity", "bore", "length")] == ["3", "8.0", "1.0"]
@@ -99,7 +115,7 @@ def test_no_two_solids_overlap(type):
             assert not shared or sum(it.volume for it in shared.solids()) < 1e-6, (one.label, other.label)
         for joint in cadlink.check(project)["stack"]["pin_lengths"]:
             center = solids[f"pin {joint}"].center()
-            assert (center.X, center.Y) == pytest.approx(10 * np.array(position.joints[joint]))
+            assert pytest.approx(10 * np.array(position.joints[joint])) == (center.X, center.Y)
 
 
 def test_without_the_extra_build_says_so_and_does_the_rest(cli, spec, monkeypatch, tmp_path):

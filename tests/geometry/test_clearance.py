@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 import shapely
-from designs import TYPES, joint_paths, largest_step, poses, random_design, randomly_placed
 
 import cadlink
 from cadlink import Region, Space
+
+from designs import TYPES, joint_paths, largest_step, poses, random_design, randomly_placed
 
 DESIGN = cadlink.quick_return(stroke=200, time_ratio=1.2)
 LINKS = cadlink.Links(width=20, slider=(40, 30))
@@ -21,7 +22,11 @@ def random_space(rng, envelope):
     size = max(xmax - xmin, ymax - ymin)
     box = np.array(envelope.bounds) + size * rng.uniform(-0.004, 0.1, 4) * [-1, -1, 1, 1]
     center, corner = (
-        np.array(envelope.buffer(size * rng.uniform(0.02, 0.1)).exterior.interpolate(rng.random(), normalized=True).coords[0])
+        np.array(
+            envelope.buffer(size * rng.uniform(0.02, 0.1))
+            .exterior.interpolate(rng.random(), normalized=True)
+            .coords[0]
+        )
         for _ in range(2)
     )
     radius = size * rng.uniform(0.001, 0.04)
@@ -33,7 +38,11 @@ def random_space(rng, envelope):
         tolerance=0.01,
     )
     outside = shapely.box(*box).buffer(size) - shapely.box(*box)
-    return space, {"inside": (outside, 0), "circle": (shapely.Point(center), radius), "dart": (shapely.Polygon(dart), 0)}
+    return space, {
+        "inside": (outside, 0),
+        "circle": (shapely.Point(center), radius),
+        "dart": (shapely.Polygon(dart), 0),
+    }
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -46,12 +55,16 @@ def test_the_true_clearance_lies_within_its_bounds(seed):
     inputs = cadlink.table(project, steps=20_000)["input"]
     for name, (core, radius) in obstacles.items():
         found = result["regions"][name]
-        gaps = {link: shapely.distance(cores, core) - radius - grown for link, (cores, grown) in every.items()}
+        gaps = {
+            link: shapely.distance(cores, core) - radius - grown for link, (cores, grown) in every.items()
+        }
         sampled = max(0, min(gap.min() for gap in gaps.values()))
         low, high = found["clearance_bounds"]
         assert low <= sampled <= high + max(largest_step(cores) for cores, _ in every.values()) / 2
         assert high - low <= 0.01
-        assert found["verdict"] == ("collides" if sampled == 0 else "fits" if sampled >= space.clearance else "too-close")
+        assert found["verdict"] == (
+            "collides" if sampled == 0 else "fits" if sampled >= space.clearance else "too-close"
+        )
         worst = found["worst"]
         (there,), grown = poses(project, at=[worst["input"]])[worst["link"]]
         assert low - 1e-8 <= max(0, there.distance(core) - radius - grown) <= high + 0.01
@@ -78,7 +91,11 @@ def test_a_tiny_pin_is_grazed_or_missed(angle, gap, verdict):
 
 def test_a_tiny_pin_between_two_poses_of_a_thin_link():
     design = cadlink.quick_return(stroke=2000, time_ratio=1.2)
-    project = cadlink.Project(design, links=cadlink.Links(width=0.2, pin=0.05), space=Space(keep_out=[Region.circle(-601, 333, 0.1)]))
+    project = cadlink.Project(
+        design,
+        links=cadlink.Links(width=0.2, pin=0.05),
+        space=Space(keep_out=[Region.circle(-601, 333, 0.1)]),
+    )
     (hit,) = [it for it in cadlink.check(project)["space"]["collisions"] if it["link"] == "crank"]
     assert np.mean(hit["inputs"]) == pytest.approx(np.degrees(np.arctan2(333, -601)), abs=1e-3)
     assert abs(np.diff(hit["inputs"])) == pytest.approx(np.degrees(0.3 / np.hypot(601, 333)), rel=0.02)

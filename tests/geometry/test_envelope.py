@@ -2,11 +2,12 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
-from designs import TYPES, distance_to_poses, joint_paths, poses, random_design, randomly_placed
 
 import cadlink
 from cadlink.export.cut_files import envelope_document
 from cadlink.study import Study
+
+from designs import TYPES, distance_to_poses, joint_paths, poses, random_design, randomly_placed
 
 TOLERANCE = 0.01
 
@@ -62,7 +63,14 @@ def hook(length, path):
     """A concave link: two bosses joined by a bent arm with a window, drawn turned and away from the origin."""
     document = ezdxf.new(units=4)
     model = document.modelspace()
-    outline = [(-12, 0, 1), (12, 0, 0), (12, 40, 0), (length - 12, 40, 0), (length - 12, 0, 1), (length + 12, 0, 0)]
+    outline = [
+        (-12, 0, 1),
+        (12, 0, 0),
+        (12, 40, 0),
+        (length - 12, 40, 0),
+        (length - 12, 0, 1),
+        (length + 12, 0, 0),
+    ]
     model.add_lwpolyline([*outline, (length + 12, 64, 0), (-12, 64, 0)], format="xyb", close=True)
     model.add_lwpolyline([(20, 46), (40, 46), (40, 58), (20, 58)], close=True)
     for x in (0, length):
@@ -71,7 +79,11 @@ def hook(length, path):
         entity.rotate_z(0.4).translate(300, -70, 0)
     document.saveas(path)
     bosses = shapely.buffer(shapely.points([(0, 0), (length, 0)]), 12, quad_segs=128)
-    arm = shapely.box(-12, 0, length + 12, 64) - shapely.box(12, -1, length - 12, 40) - shapely.box(20, 46, 40, 58)
+    arm = (
+        shapely.box(-12, 0, length + 12, 64)
+        - shapely.box(12, -1, length - 12, 40)
+        - shapely.box(20, 46, 40, 58)
+    )
     return shapely.union_all([arm, *bosses])
 
 
@@ -102,9 +114,13 @@ def test_a_real_void_stays():
     design = cadlink.linkage(fixed=["A0", "B0"], driver="crank", joints=joints, bodies=bodies)
     area = cadlink.envelope(cadlink.Project(design, links=cadlink.Links(width=10)), "coupler")
     at = joint_paths(design, steps=4000)
-    swept = shapely.linestrings(np.stack([at["A"].real, at["B"].real], 1), np.stack([at["A"].imag, at["B"].imag], 1))
+    swept = shapely.linestrings(
+        np.stack([at["A"].real, at["B"].real], 1), np.stack([at["A"].imag, at["B"].imag], 1)
+    )
     (void,) = area.interiors
-    assert void.distance(shapely.Point(0, 0)) == pytest.approx(shapely.distance(swept, shapely.Point(0, 0)).min() - 5, abs=TOLERANCE)
+    assert void.distance(shapely.Point(0, 0)) == pytest.approx(
+        shapely.distance(swept, shapely.Point(0, 0)).min() - 5, abs=TOLERANCE
+    )
 
 
 @pytest.mark.parametrize("type", TYPES)
@@ -130,6 +146,8 @@ def flattened(polyline):
 
 
 def test_too_fine_a_tolerance_is_refused():
-    project = cadlink.Project(cadlink.quick_return(stroke=200, time_ratio=1.2), space=cadlink.Space(tolerance=1e-9))
+    project = cadlink.Project(
+        cadlink.quick_return(stroke=200, time_ratio=1.2), space=cadlink.Space(tolerance=1e-9)
+    )
     with pytest.raises(cadlink.InputError, match="least tolerance"):
         cadlink.envelope(project)

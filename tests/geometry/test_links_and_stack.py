@@ -4,11 +4,12 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
-from designs import TYPES, joint_paths, points, poses, random_design
 
 import cadlink
 from cadlink import InputError, Links, LinkSize
 from cadlink.study import Study
+
+from designs import TYPES, joint_paths, points, poses, random_design
 
 DESIGN = cadlink.quick_return(stroke=200, time_ratio=1.2)
 
@@ -50,7 +51,8 @@ def test_sizes_that_cannot_be_made(links, message):
 
 
 @pytest.mark.parametrize(
-    ("holes", "message"), [([0], "needs 2 round, and has 1"), ([0, 90], "is 90 mm apart"), ([0, 94.09, 188.18], "2 choices")]
+    ("holes", "message"),
+    [([0], "needs 2 round, and has 1"), ([0, 90], "is 90 mm apart"), ([0, 94.09, 188.18], "2 choices")],
 )
 def test_an_outline_that_cannot_be_located(holes, message, tmp_path):
     document = ezdxf.new(units=4)
@@ -86,7 +88,10 @@ def test_the_stack_is_sound_and_has_the_fewest_planes(seed):
     width = design.linkage.size * rng.uniform(0.03, 0.2)
     project = cadlink.Project(design, links=Links(width=width, pin=width / 4))
     result, every, at = cadlink.check(project), poses(project, steps=1500), joint_paths(project, steps=1500)
-    holders = {joint: [name for name, it in result["links"].items() if joint in it["pins"]] for joint in design.linkage.joints}
+    holders = {
+        joint: [name for name, it in result["links"].items() if joint in it["pins"]]
+        for joint in design.linkage.joints
+    }
     meet = {
         (one, other)
         for one, other in itertools.combinations(every, 2)
@@ -96,18 +101,26 @@ def test_the_stack_is_sound_and_has_the_fewest_planes(seed):
     over = {
         (link, joint)
         for link, joint in itertools.product(every, holders)
-        if link not in holders[joint] and shapely.distance(every[link][0], points(at[joint])).min() <= every[link][1] + spacer[joint] / 2
+        if link not in holders[joint]
+        and shapely.distance(every[link][0], points(at[joint])).min() <= every[link][1] + spacer[joint] / 2
     }
 
     def sound(planes):
         # A slider reaches back to its slot in the base plate, and so does a fixed shaft.
-        taken = {name: set(range(0 if name == "slider" else plane, plane + 1)) for name, plane in planes.items()}
-        held = {joint: [planes[name] for name in names] + [0] * joint.endswith("0") for joint, names in holders.items()}
+        taken = {
+            name: set(range(0 if name == "slider" else plane, plane + 1)) for name, plane in planes.items()
+        }
+        held = {
+            joint: [planes[name] for name in names] + [0] * joint.endswith("0")
+            for joint, names in holders.items()
+        }
         return not any(taken[one] & taken[other] for one, other in meet) and not any(
             taken[link] & set(range(min(held[joint]), max(held[joint]) + 1)) for link, joint in over
         )
 
-    counts = [max(it) for it in itertools.product((1, 2, 3), repeat=3) if sound(dict(zip(every, it, strict=True)))]
+    counts = [
+        max(it) for it in itertools.product((1, 2, 3), repeat=3) if sound(dict(zip(every, it, strict=True)))
+    ]
     planes = result["stack"]["planes"]
     assert (planes and max(planes.values())) == min(counts, default=None)
     assert planes is None or sound(planes)

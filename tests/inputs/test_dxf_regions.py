@@ -1,5 +1,6 @@
 """Each trait of real files, in a small drawing whose area is known."""
 
+import itertools
 import math
 import re
 
@@ -9,10 +10,11 @@ import pytest
 import shapely
 from ezdxf.math import rational_bspline_from_arc
 from PIL import Image
-from support import EXAMPLES
 
 import cadlink
 from cadlink import InputError
+
+from support import EXAMPLES
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
 
@@ -29,7 +31,7 @@ def drawn(tmp_path):
 
 
 def lines(model, points, **style):
-    for start, end in zip(points, points[1:], strict=False):
+    for start, end in itertools.pairwise(points):
         model.add_line(start, end, dxfattribs=style)
 
 
@@ -60,7 +62,9 @@ def slanted_overlap(model):
 
 def nested_blocks(model):
     slot(model.doc.blocks.new("slot", base_point=(1, 1)))
-    model.doc.blocks.new("row").add_blockref("slot", (0, 0), {"zscale": 0, "column_count": 3, "column_spacing": 20})
+    model.doc.blocks.new("row").add_blockref(
+        "slot", (0, 0), {"zscale": 0, "column_count": 3, "column_spacing": 20}
+    )
     model.add_blockref("row", (0, 50), {"xscale": -2, "yscale": 2, "rotation": 30})
 
 
@@ -105,12 +109,27 @@ SLOT = 40 + 4 * math.pi
 SHAPES = {
     "lines": (square, 100, 1, 0),
     "arcs": (slot, SLOT, 1, 0),
-    "bulges": (lambda m: m.add_lwpolyline([(0, -2, 0), (10, -2, 1), (10, 2, 0), (0, 2, 1)], "xyb", close=True), SLOT, 1, 0),
-    "old polyline": (lambda m: m.add_polyline2d([(0, 0, 1), (4, 0, 1)], "xyb", close=True), 4 * math.pi, 1, 0),
+    "bulges": (
+        lambda m: m.add_lwpolyline([(0, -2, 0), (10, -2, 1), (10, 2, 0), (0, 2, 1)], "xyb", close=True),
+        SLOT,
+        1,
+        0,
+    ),
+    "old polyline": (
+        lambda m: m.add_polyline2d([(0, 0, 1), (4, 0, 1)], "xyb", close=True),
+        4 * math.pi,
+        1,
+        0,
+    ),
     "3D polyline": (lambda m: m.add_polyline3d([(x, y, 3) for x, y in SQUARE], close=True), 100, 1, 0),
     "whole-turn arc": (lambda m: m.add_arc((0, 0), 2, 0, 360), 4 * math.pi, 1, 0),
     "ellipse": (lambda m: m.add_ellipse((1, 1), (3, 4), 0.5), 12.5 * math.pi, 1, 0),
-    "rational spline": (lambda m: m.add_spline().apply_construction_tool(rational_bspline_from_arc(radius=5)), 25 * math.pi, 1, 0),
+    "rational spline": (
+        lambda m: m.add_spline().apply_construction_tool(rational_bspline_from_arc(radius=5)),
+        25 * math.pi,
+        1,
+        0,
+    ),
     "periodic spline": (periodic_spline, 25 * math.pi, 1, 0),
     "islands": (lambda m: [m.add_circle((0, 0), radius) for radius in (3, 2, 1)], 6 * math.pi, 2, 1),
     "small gaps": (lambda m: lines(m, [*SQUARE, (0, 0.004)]), 100, 1, 0),
@@ -157,7 +176,9 @@ def test_units(fmt, drawn):
 
 
 def test_no_header_and_decimal_commas(tmp_path):
-    (tmp_path / "a.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\n0\n10\n0,5\n20\n0\n40\n2,5\n0\nENDSEC\n0\nEOF\n")
+    (tmp_path / "a.dxf").write_text(
+        "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\n0\n10\n0,5\n20\n0\n40\n2,5\n0\nENDSEC\n0\nEOF\n"
+    )
     found = cadlink.inspect(tmp_path / "a.dxf")
     assert found["bounds"] == pytest.approx([-2, -2.5, 3, 2.5])
     assert "declares no units" in found["warnings"][0]
@@ -191,8 +212,16 @@ def center_lines(model):
 @pytest.mark.parametrize(
     ("draw", "area", "warning"),
     [
-        (lambda m: [m.add_lwpolyline([(x + it, y + it) for x, y in SQUARE], close=True) for it in (0, 5)], 150, "cross"),
-        (lambda m: [m.add_lwpolyline([(x + it, y) for x, y in SQUARE], close=True) for it in (0, 10)], 200, "branch"),
+        (
+            lambda m: [m.add_lwpolyline([(x + it, y + it) for x, y in SQUARE], close=True) for it in (0, 5)],
+            150,
+            "cross",
+        ),
+        (
+            lambda m: [m.add_lwpolyline([(x + it, y) for x, y in SQUARE], close=True) for it in (0, 10)],
+            200,
+            "branch",
+        ),
         (lambda m: lines(m, [(-0.2, 0), *SQUARE[1:], (0, -0.2)]), 100, "trimmed"),
         (lambda m: lines(m, [(-0.2, 0), *SQUARE[1:], (0, 0)]), 100, "trimmed"),
         (lambda m: [square(m), m.add_3dface([(0, 0), (1, 0), (1, 1)])], 100, "not read: 1 3DFACE"),
@@ -287,7 +316,9 @@ def test_a_spline_stays_within_its_stated_error(drawn):
     path = drawn(draw)
     curve = ezdxf.readfile(path).modelspace()[0].construction_tool()
     region = cadlink.read_region(path, tolerance=0.01)
-    off = shapely.distance(shapely.points([it.xyz[:2] for it in curve.approximate(3000)]), region.shape().boundary)
+    off = shapely.distance(
+        shapely.points([it.xyz[:2] for it in curve.approximate(3000)]), region.shape().boundary
+    )
     assert 0.001 < off.max() <= region.error == 0.01
 
 
@@ -306,5 +337,7 @@ def test_a_wall_given_as_inside_gets_a_hint(cli):
     outcome = cli("check", spec, "--set", 'space.inside.layers=["cavity", "wall"]')
     assert outcome.status == 1
     assert "keep_out is probably meant" in outcome.err
-    as_meant = cli("check", spec, "--set", "space.inside=", "--set", 'space.keep_out.1.layers=["cavity", "wall"]')
+    as_meant = cli(
+        "check", spec, "--set", "space.inside=", "--set", 'space.keep_out.1.layers=["cavity", "wall"]'
+    )
     assert (as_meant.status, as_meant.err) == (0, "")

@@ -3,9 +3,10 @@
 import json
 
 import pytest
-from support import SHARED
 
 import cadlink
+
+from support import SHARED
 
 FOLDER = SHARED / "dxf"
 if not FOLDER.is_dir():
@@ -13,7 +14,9 @@ if not FOLDER.is_dir():
 MANIFEST = json.loads((FOLDER / "manifest.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("entry", MANIFEST["files"] if isinstance(MANIFEST, dict) else MANIFEST, ids=lambda it: it["file"])
+@pytest.mark.parametrize(
+    "entry", MANIFEST["files"] if isinstance(MANIFEST, dict) else MANIFEST, ids=lambda it: it["file"]
+)
 def test_the_expected_answer(entry):
     if entry["expect"] != "region":
         with pytest.raises(cadlink.InputError, match=r"gap of [\d.]+ mm from \("):

@@ -2,10 +2,11 @@ import codecs
 
 import numpy as np
 import pytest
-from support import PRESS
 
 import cadlink
 from cadlink.solver.methods import METHODS
+
+from support import PRESS
 
 CLEAN = cadlink.quick_return(stroke=200, time_ratio=1.2).dimensions
 
@@ -29,7 +30,10 @@ def test_specs_as_people_write_them(text, tmp_path):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        *[("Presse à forger Пресс", it) for it in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")],
+        *[
+            ("Presse à forger Пресс", it)
+            for it in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ],
         ("Kurbelpresse für Größe 2", "cp1252"),
         ("Кривошипный пресс", "cp1251"),
     ],
@@ -84,7 +88,10 @@ def test_every_length_is_in_the_specs_units(spec):
         (PRESS + "[space.inside]\nbox = [0, 0, 1, 1]\ncircle = [0, 0, 1]", "given: box and circle"),
         (PRESS + "[space.inside]\nbox = [0, 0, 1, 1]\nlayers = 'a'", "layers applies to a DXF"),
         (PRESS + "[space.inside]\nbox = [1, 0, 0, 1]", "each max above its min"),
-        (PRESS + "[[space.keep_out]]\ncircle = [0, 0, 1,5]", r"keep_out.1.circle must be \[x, y, diameter\].*comma"),
+        (
+            PRESS + "[[space.keep_out]]\ncircle = [0, 0, 1,5]",
+            r"keep_out.1.circle must be \[x, y, diameter\].*comma",
+        ),
         (PRESS + "[[space.keep_out]]\npolygon = [[0, 0], [2, 2], [2, 0], [0, 2]]", r"crosses .* at \(1, 1\)"),
         (PRESS + "[space]\nclearance = -1", "clearance must be 0 or more"),
         (PRESS + "[space]\ntolerance = 1e-12", "least tolerance"),
@@ -102,7 +109,13 @@ def test_bad_specs_get_one_message_and_status_2(text, message, spec, cli):
 
 def test_overrides(spec, cli):
     spec("[[space.keep_out]]\ncircle = [0, 500, 10]")
-    settings = ["mechanism.Stroke=25 cm", "mechanism.time_ratio=", "mechanism.working_angle=200", "name=7", "space.keep_out.1.name=bolt"]
+    settings = [
+        "mechanism.Stroke=25 cm",
+        "mechanism.time_ratio=",
+        "mechanism.working_angle=200",
+        "name=7",
+        "space.keep_out.1.name=bolt",
+    ]
     result = cli("check", "spec.toml", "--json", *(part for it in settings for part in ("--set", it))).json
     assert result["requirements"] == {"stroke": 250, "working_angle": 200}
     assert (result["name"], result["space"]["worst"]["obstacle"]) == ("7", "bolt")
@@ -112,13 +125,28 @@ def test_overrides(spec, cli):
 
 def test_mutated_specs_give_an_answer_or_a_message(tmp_path):
     rng = np.random.default_rng(0)
-    words = ["nan", "-1", "0", "1e300", "1e-300", '""', "[]", "{}", "[[1]]", "true", '"x"', "2020-01-01", "[1, 2]", "9" * 400]
+    words = [
+        "nan",
+        "-1",
+        "0",
+        "1e300",
+        "1e-300",
+        '""',
+        "[]",
+        "{}",
+        "[[1]]",
+        "true",
+        '"x"',
+        "2020-01-01",
+        "[1, 2]",
+        "9" * 400,
+    ]
     outcomes = set()
     for type in METHODS:
         lines = [line.removeprefix("# ") for line in cadlink.starter_spec(type).splitlines()]
         start = lines.index("[mechanism]")
         kept = [it for it in cadlink.starter_spec(type).splitlines() if not it.startswith("#")]
-        kept += [it for it in lines[lines.index(next(it for it in lines[start:] if it.startswith("[links]"))) :]]
+        kept += list(lines[lines.index(next(it for it in lines[start:] if it.startswith("[links]"))) :])
         for _ in range(60):
             mutant = list(kept)
             at, how = rng.integers(len(mutant)), rng.integers(4)

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from designs import TYPES, joint_paths, random_design
 
 import cadlink
 from cadlink.solver.kinematics import enclose, move
+
+from designs import TYPES, joint_paths, random_design
 
 
 @pytest.mark.parametrize("type", TYPES)
@@ -40,6 +41,8 @@ def test_a_missing_pose_gives_the_input_of_the_lock():
 
 def test_placement_mirrors_then_turns_then_moves():
     design = cadlink.quick_return(stroke=200, time_ratio=1.2)
-    own, placed = (joint_paths(it, steps=8) for it in (design, design.placed(mirror=True, angle=30, origin=(5, 7))))
+    own, placed = (
+        joint_paths(it, steps=8) for it in (design, design.placed(mirror=True, angle=30, origin=(5, 7)))
+    )
     assert placed["input"] == pytest.approx(own["input"])
     assert placed["B"] == pytest.approx(own["B"].conjugate() * np.exp(1j * np.pi / 6) + 5 + 7j)

@@ -34,7 +34,9 @@ def test_han_crank_range():
 
 def test_han_without_a_solution():
     assert_values(cadlink.quick_return(stroke=200, time_ratio=1.31), "min_transmission_angle", "38.294")
-    with pytest.raises(cadlink.NoSolutionError, match=r"the best for a time ratio of 1.31 is 38.29°, 40° was asked"):
+    with pytest.raises(
+        cadlink.NoSolutionError, match=r"the best for a time ratio of 1.31 is 38.29°, 40° was asked"
+    ):
         cadlink.quick_return(stroke=200, time_ratio=1.31, min_transmission_angle=40)
 
 
@@ -48,7 +50,9 @@ def test_tuleshov(keys):
 def test_both_papers_reach_our_optimum(ratio):
     found = cadlink.quick_return(stroke=2, time_ratio=ratio).dimensions
     lead = math.pi * (ratio - 1) / (ratio + 1)
-    han = (math.sqrt(math.sin(lead) ** 2 + 8 * (1 + math.cos(lead))) - math.sin(lead)) / (4 * (1 + math.cos(lead)))
+    han = (math.sqrt(math.sin(lead) ** 2 + 8 * (1 + math.cos(lead))) - math.sin(lead)) / (
+        4 * (1 + math.cos(lead))
+    )
     assert found["crank"] == pytest.approx(2 * han, rel=1e-12)
     cos, sin = abs(math.cos((math.pi + lead) / 2)), math.sin((math.pi + lead) / 2)
     root = math.sqrt(cos**2 + 4)
@@ -60,8 +64,14 @@ def test_both_papers_reach_our_optimum(ratio):
     ("keys", "values"),
     [
         ({"dead_points": "both"}, "0.2801 1.6366 63.9 116.10 83.9 487.8 798.4 136.6 -278.9 2.0500"),
-        ({"dead_points": "start", "offset_ratio": 0.2}, "0.2 1.3333 53.1 126.87 86.1 494.9 659.9 99.0 -132.0 2.0206"),
-        ({"dead_points": "end", "offset_ratio": 0.275}, "0.275 1.3419 57.3 116.74 83.3 478.6 642.2 131.6 -113.0 2.0895"),
+        (
+            {"dead_points": "start", "offset_ratio": 0.2},
+            "0.2 1.3333 53.1 126.87 86.1 494.9 659.9 99.0 -132.0 2.0206",
+        ),
+        (
+            {"dead_points": "end", "offset_ratio": 0.275},
+            "0.275 1.3419 57.3 116.74 83.3 478.6 642.2 131.6 -113.0 2.0895",
+        ),
         (
             {"dead_points": "none", "offset_ratio": 0.25, "coupler_ratio": 1.3},
             "0.25 1.3 54.8 120.00 86.6 479.2 623.0 119.8 -93.8 2.0868",
@@ -76,7 +86,9 @@ def test_vdi_2126_table(keys, values):
     assert 1000 / design.dimensions["crank"] == printed(stroke_over_crank)
 
 
-@pytest.mark.parametrize(("swing", "angle"), [(185, "79.463"), (220, "46.049"), (240, "28.340"), (260, "9.792")])
+@pytest.mark.parametrize(
+    ("swing", "angle"), [(185, "79.463"), (220, "46.049"), (240, "28.340"), (260, "9.792")]
+)
 def test_best_crank_slider(swing, angle):
     assert_values(cadlink.crank_slider(stroke=1, input_angle=swing), "min_transmission_angle", angle)
 
@@ -102,7 +114,9 @@ def test_vdi_2125(keys, solution, values):
     assert_values(design, "pivot offset coupler rocker min_transmission_angle", values)
 
 
-@pytest.mark.parametrize(("coupler", "solution"), [(0.078, "extended"), (0.080, "basic"), (0.786, "basic"), (0.788, "extended")])
+@pytest.mark.parametrize(
+    ("coupler", "solution"), [(0.078, "extended"), (0.080, "basic"), (0.786, "basic"), (0.788, "extended")]
+)
 def test_reach_of_the_basic_solution(coupler, solution):
     assert cadlink.slider_rocker(stroke=1, output_angle=60, coupler=coupler).quality["solution"] == solution
 
@@ -115,18 +129,23 @@ def test_equal_links_are_best_up_to_their_limit():
 
 def test_coupler_ranges():
     def couplers(swing, angle):
-        return cadlink.slider_rocker(stroke=1, output_angle=swing, min_transmission_angle=angle).ranges["coupler"]
+        return cadlink.slider_rocker(stroke=1, output_angle=swing, min_transmission_angle=angle).ranges[
+            "coupler"
+        ]
 
     assert couplers(60, 60) == (printed("0.135"), None)
     assert couplers(160, 35) == (printed("0.31809"), printed("0.94400"))
 
 
 @pytest.mark.parametrize(
-    ("swing", "values"), [(90, "0.5125 70.979"), (120, "0.5094 58.510"), (180, "0.5052 32.680"), (240, "0.5015 8.303")]
+    ("swing", "values"),
+    [(90, "0.5125 70.979"), (120, "0.5094 58.510"), (180, "0.5052 32.680"), (240, "0.5015 8.303")],
 )
 def test_best_slider_rocker(swing, values):
     coupler, angle = values.split()
-    best, listed = (cadlink.slider_rocker(stroke=1, output_angle=swing, coupler=it) for it in (None, float(coupler)))
+    best, listed = (
+        cadlink.slider_rocker(stroke=1, output_angle=swing, coupler=it) for it in (None, float(coupler))
+    )
     assert_values(best, "min_transmission_angle", angle)
     # The peak is flat: at 120° it lies at 0.509347, and the listed coupler is a hair worse.
     assert best.dimensions["coupler"] == pytest.approx(float(coupler), abs=6e-5)
@@ -145,4 +164,6 @@ def test_best_slider_rocker(swing, values):
     ],
 )
 def test_dijksman(angle, values):
-    assert_values(cadlink.straight_line(height=1, design_angle=angle), "crank frame rod length deviation", values)
+    assert_values(
+        cadlink.straight_line(height=1, design_angle=angle), "crank frame rod length deviation", values
+    )

@@ -5,9 +5,10 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
-from designs import joint_paths
 
 import cadlink
+
+from designs import joint_paths
 
 STEPS = 6000
 
@@ -29,7 +30,9 @@ def assert_rigid(design, at, **bars):
 
 def with_positions(design):
     inputs = cadlink.table(design, steps=STEPS)["input"]
-    inputs = np.sort(np.append(inputs, [it.input for it in design.positions]))[:: 1 if inputs[0] < inputs[-1] else -1]
+    inputs = np.sort(np.append(inputs, [it.input for it in design.positions]))[
+        :: 1 if inputs[0] < inputs[-1] else -1
+    ]
     return joint_paths(design, at=inputs)
 
 
@@ -101,7 +104,9 @@ def test_crank_slider(seed):
             except cadlink.CadlinkError:
                 continue
             assert_crank_slider(design, swing, option.get("min_transmission_angle"))
-            assert all(design.quality[key] == pytest.approx(option[key]) for key in option if key.endswith("ratio"))
+            assert all(
+                design.quality[key] == pytest.approx(option[key]) for key in option if key.endswith("ratio")
+            )
 
 
 @pytest.mark.parametrize("swing", [100, 200, 250])
@@ -109,7 +114,12 @@ def test_crank_slider_takes_exactly_the_feasible_points(swing):
     answers = set()
     for e, b in itertools.product(np.linspace(0.013, 0.97, 25), np.linspace(0.21, 3, 25)):
         alpha, angle = np.arccos(2 * e - 1), np.radians(swing)
-        feasible = b > 1 - e and angle <= 2 * alpha and b * (1 - 2 * e) <= 1 - e and angle - alpha <= np.arccos(e / (1 + b))
+        feasible = (
+            b > 1 - e
+            and angle <= 2 * alpha
+            and b * (1 - 2 * e) <= 1 - e
+            and angle - alpha <= np.arccos(e / (1 + b))
+        )
         try:
             taken = bool(cadlink.crank_slider(stroke=1, input_angle=swing, offset_ratio=e, coupler_ratio=b))
         except cadlink.NoSolutionError:
@@ -129,7 +139,9 @@ def test_slider_rocker(seed):
     best = cadlink.slider_rocker(**keys)
     allowed = best.quality["min_transmission_angle"] * rng.uniform(0.2, 1)
     low, high = cadlink.slider_rocker(**keys, min_transmission_angle=allowed).ranges["coupler"]
-    chosen = cadlink.slider_rocker(**keys, min_transmission_angle=allowed, coupler=between(rng, low, high or 900 * stroke))
+    chosen = cadlink.slider_rocker(
+        **keys, min_transmission_angle=allowed, coupler=between(rng, low, high or 900 * stroke)
+    )
     for design in (best, chosen):
         at = with_positions(design)
         assert_rigid(design, at, rocker=("B0", "B"), coupler=("A", "B"))
@@ -145,7 +157,9 @@ def test_slider_rocker(seed):
 
 
 def test_stroke_reduction_leaves_the_dead_point_and_evens_the_turn():
-    plain, reduced = (cadlink.slider_rocker(stroke=100, output_angle=120, stroke_reduction=it) for it in (0, 0.1))
+    plain, reduced = (
+        cadlink.slider_rocker(stroke=100, output_angle=120, stroke_reduction=it) for it in (0, 0.1)
+    )
     assert cadlink.table(plain)["output_d1"][-1] == pytest.approx(0, abs=1e-12)
     assert cadlink.table(reduced)["output_d1"][-1] > 1e-3
     assert reduced.quality["linearity_error"] < 0.8 * plain.quality["linearity_error"]
@@ -161,7 +175,9 @@ def test_straight_line(seed):
     assert folded(at["K"] - at["A"], at["B0"] - at["A"]).max() < 1e-6
     line = design.dimensions["frame"] + height
     for position, side in zip(design.positions, (-1, 1, 0), strict=True):
-        assert position.joints["K"] == pytest.approx((side * height * np.tan(np.radians(angle)), line), abs=1e-7 * height)
+        assert position.joints["K"] == pytest.approx(
+            (side * height * np.tan(np.radians(angle)), line), abs=1e-7 * height
+        )
     rise = at["K"].imag - line
     assert rise.min() > -1e-12 * height
     assert rise.max() == pytest.approx(design.quality["deviation"], rel=1e-4)
@@ -169,8 +185,13 @@ def test_straight_line(seed):
     assert (np.diff(at["K"].real) >= -1e-12 * height).all()
     # Just beyond its end the curve has left the band, or has turned back.
     (beyond,) = joint_paths(design, at=[at["input"][-1] - 0.01])["K"]
-    assert beyond.imag - line > design.quality["deviation"] if angle < 67.54 else beyond.real < at["K"][-1].real
-    known = {"height": height, **{key: design.quality[key] for key in ("design_angle", "length", "deviation")}}
+    assert (
+        beyond.imag - line > design.quality["deviation"] if angle < 67.54 else beyond.real < at["K"][-1].real
+    )
+    known = {
+        "height": height,
+        **{key: design.quality[key] for key in ("design_angle", "length", "deviation")},
+    }
     for pair in itertools.combinations(known, 2):
         again = cadlink.straight_line(**{key: known[key] for key in pair})
         assert again.dimensions == pytest.approx(design.dimensions, rel=1e-6)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.export.drafting.callouts import REACH, Callout, Label, Places
-from cadlink.geometry.contour import as_points, box_about, xy
+from cadlink.geometry.contour import as_points, box_about, polygon_array, xy
 from cadlink.solver.jets import Points, Reals
 
 CELL = 0.6
@@ -152,8 +152,8 @@ def _best(
         size = np.maximum(part(points).max(axis=1), high) - np.minimum(part(points).min(axis=1), low)
         costs += GROWTH * (size - (high - low)) + OVERFLOW * np.maximum(size - max(part(room), high - low), 0)
     if taken:
-        tree = shapely.STRtree(shapely.polygons(xy(np.array(taken))))
-        costs[tree.query(shapely.polygons(xy(places.boxes)), predicate="intersects")[0]] += TEXT_ON_TEXT
+        tree = shapely.STRtree(polygon_array(np.array(taken)))
+        costs[tree.query(polygon_array(places.boxes), predicate="intersects")[0]] += TEXT_ON_TEXT
     # The grid only adds cost, so places are tried from the cheapest on until none can win.
     order = np.argsort(costs, kind="stable")
     best, least = int(order[0]), np.inf

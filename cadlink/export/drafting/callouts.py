@@ -127,8 +127,10 @@ def linear_places(
     )
 
     def callout(index: int) -> Linear:
-        points = (complex(array[index]) for array in (starts, ends, reading, bases, centers))
-        return Linear(*points, outside=bool(outside[index]))  # type: ignore[misc]
+        start, end, direction, base, center = (
+            complex(it[index]) for it in (starts, ends, reading, bases, centers)
+        )
+        return Linear(start, end, direction, base, center, bool(outside[index]))
 
     boxes = _boxes(centers - units * either / 2, reading, width + either)
     return Places(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ezdxf.document import Drawing
+from ezdxf.entities import Insert
 from ezdxf.layouts import Paperspace
 
 from cadlink.export.drafting.layers import add_layers
@@ -10,9 +11,9 @@ from cadlink.export.drafting.model_space import draw_view
 from cadlink.export.drafting.notes import panels_of, title_of
 from cadlink.export.drafting.panel import WIDTH, Panel
 from cadlink.export.drafting.sheet_plan import GUTTER, Box, SheetPlan, border_of, plan_sheet
-from cadlink.export.drafting.title_block import BLOCK_NAME, TitleBlock
+from cadlink.export.drafting.title_block import TitleBlock
 from cadlink.export.drafting.view import View
-from cadlink.export.dxf import add_contours, new_document, pair, set_view
+from cadlink.export.dxf import add_contours, new_document, pair, set_print_size, set_view
 from cadlink.geometry.contour import Contour, bounds_of, box_about
 from cadlink.study import Study, Subject
 
@@ -51,15 +52,20 @@ def drawing(subject: Subject) -> Drawing:
             add_contours(furniture, [Contour.box(*border_of(plan.paper))], layer="SHEET", lineweight=70)
         for panel, corner in page:
             panel.draw(furniture, corner, 1.0, "SHEET")
-        # LibreCAD draws paper space over the model. It alone tells block names apart by letter case,
-        # so it skips a block that is referred to in small letters.
-        sheet.add_blockref(furniture.name.lower(), (0, 0), dxfattribs={"layer": "SHEET"})
-        corner = title_block.corner(border_of(plan.paper), plan.paper)
-        insert = sheet.add_blockref(BLOCK_NAME.lower(), pair(corner), dxfattribs={"layer": "SHEET"})
+        _add_to_paper(sheet, furniture.name, 0j)
+        insert = _add_to_paper(sheet, block.name, title_block.corner(border_of(plan.paper), plan.paper))
         title_block.fill(insert, block, _fields(study, plan, number), fields)
         if number == 1:
             _add_viewport(sheet, plan, shown)
+    set_print_size(document, plan.paper, study.units)
     return document
+
+
+def _add_to_paper(sheet: Paperspace, block: str, at: complex) -> Insert:
+    insert = sheet.add_blockref(block, pair(at), dxfattribs={"layer": "SHEET"})
+    # LibreCAD would draw the sheet over the model. It alone skips an insert of no columns; others read one.
+    insert.dxf.unprotected_set("column_count", 0)
+    return insert
 
 
 def _fields(study: Study, plan: SheetPlan, page: int) -> dict[str, str]:

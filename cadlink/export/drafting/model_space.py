@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from ezdxf.document import Drawing
+from ezdxf.entities import MText
 from ezdxf.layouts import Modelspace
 from ezdxf.lldxf.const import DIM_ANGULAR, DIM_ANGULAR_3P, DIM_USER_LOCATION_OVERRIDE
 
@@ -84,8 +85,8 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
         height = callouts.TEXT_HEIGHT / annotated.scale
         add_text(model, annotation.text, at(callout.text_at), height, "CENTER", layer=annotation.layer)
         if isinstance(callout, Label) and callout.leader:
-            start, end = (pair(at(point)) for point in callout.leader)
-            model.add_line(start, end, dxfattribs={"layer": annotation.layer, "lineweight": THIN})
+            start, end = map(at, callout.leader)
+            model.add_line(pair(start), pair(end), dxfattribs={"layer": annotation.layer, "lineweight": THIN})
         return
     angle = math.degrees(cmath.phase(callout.direction))
     common: dict[str, Any] = {
@@ -113,6 +114,9 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
         )
         dimension.render()
         dimension.dimension.dxf.actual_measurement = math.radians(measure(mark))
+        for shown in dimension.dimension.get_geometry_block() or ():
+            if isinstance(shown, MText):
+                shown.text = shown.text.replace("°", "%%d")
         if abs(measure(mark) - 180) > 1e-3:
             _as_two_lines(dimension.dimension.dxf, mark)
     else:

@@ -80,7 +80,7 @@ class _Ink(Backend):
     def draw_filled_paths(self, paths: Iterable[BkPath2d], properties: BackendProperties) -> None:
         if paths := [path for path in paths if len(path)]:
             entity = self.current_entity
-            lettering = entity.dxftype() in ("TEXT", "MTEXT", "ATTRIB")
+            lettering = entity is not None and entity.dxftype() in ("TEXT", "MTEXT", "ATTRIB")
             # A font's own winding is right. ezdxf's search for holes fills in half of an Ø.
             path = to_matplotlib_path(paths, detect_holes=not lettering)
             self._fill(path, properties.color, join=lettering)
@@ -134,7 +134,7 @@ def _paint(figure: Figure, sheet: Layout, bottom: float, searchable: bool) -> No
 
 def printed(document: Drawing, suffix: str) -> bytes:
     """A PDF has a page for each sheet; a picture has the sheets one below the other."""
-    sheets = [document.layout(name) for name in document.layout_names_in_taborder()[1:]]
+    sheets = [document.layout(name) for name in list(document.layout_names_in_taborder())[1:]]
     width, height = sheets[0].dxf.paper_width / MM_PER_INCH, sheets[0].dxf.paper_height / MM_PER_INCH
     with house_style():
         if suffix == ".pdf":

@@ -52,7 +52,7 @@ class TitleBlock:
             raise InputError(f"the title block {path} is empty")
         self.layout = filled[0]
         # Attributes in an inserted block are filled like loose ones.
-        for insert in [it for it in self.layout.query("INSERT") if any(_attributes([it]))]:
+        for insert in [it for it in self.layout if isinstance(it, Insert) and any(_attributes([it]))]:
             _unpack(insert, self.layout)
         self.entities = [it for it in self.layout if it.dxftype() != "VIEWPORT"]
         extents = bbox.extents([it for it in self.entities if it.dxftype() != "ATTDEF"] or self.entities)

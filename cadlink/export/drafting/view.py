@@ -86,7 +86,8 @@ class View:
 
     @cached_property
     def center_lines(self) -> list[tuple[complex, complex]]:
-        study, lines = self.study, []
+        study = self.study
+        lines: list[tuple[complex, complex]] = []
         for body in study.linkage.bodies.values():
             paths = [self.joints[joint] for joint in body.joints]
             for start, end in zip(paths, paths[1:] + paths[:1] * (len(paths) > 2), strict=False):
@@ -94,10 +95,10 @@ class View:
         for joint in study.linkage.fixed:
             center, arm = self.joints[joint][0], 0.85 * study.hardware.width
             lines += [(center - arm * side, center + arm * side) for side in (1, 1j)]
-        paths = study.paths()
+        traced = study.paths()
         for slider, guide in study.linkage.guides.items():
             direction = study.design.placement.vector(guide.direction)
-            path = paths[next(iter(study.linkage.bodies[slider].joints))]
+            path = traced[next(iter(study.linkage.bodies[slider].joints))]
             travel, (low, high) = ((path - path[0]) / direction).real, study.hardware.links[slider].bounds
             ends = travel.min() + 1.4 * low.real, travel.max() + 1.4 * high.real
             lines.append((complex(path[0] + direction * ends[0]), complex(path[0] + direction * ends[1])))
