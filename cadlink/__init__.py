@@ -10,33 +10,43 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _NAMES = {
-    "errors": ("CadlinkError", "InputError", "LockError", "NoSolutionError"),
-    "export.animation": ("animate",),
-    "export.areas": ("envelope", "outlines"),
-    "export.cut_files": ("part_drawings",),
-    "export.drafting.drawing": ("drawing",),
-    "export.draw": ("draw",),
-    "export.kinematics_table": ("table",),
-    "export.result": ("check", "solve"),
-    "export.solids": ("assembly",),
-    "geometry.regions": ("Region", "Space"),
-    "geometry.sizes": ("Links", "LinkSize"),
-    "inputs.dxf_region": ("read_region",),
-    "inputs.spec": ("load", "starter_spec"),
-    "jobs.build": ("build",),
-    "jobs.inspection": ("inspect",),
-    "options": ("Cutting", "Sheet"),
-    "project": ("Project",),
-    "solver.crank_slider": ("crank_slider",),
-    "solver.design": ("Design", "Position"),
-    "solver.quick_return": ("quick_return",),
-    "solver.slider_rocker": ("slider_rocker",),
-    "solver.straight_line": ("straight_line",),
+    "dynamics.drive": ('Drive',),
+    "dynamics.loads": ('Loads', 'Mass'),
+    "errors": ('CadlinkError', 'InputError', 'LockError', 'NoSolutionError'),
+    "export.animation": ('animate',),
+    "export.areas": ('envelope', 'outlines'),
+    "export.cut_files": ('part_drawings',),
+    "export.drafting.drawing": ('drawing',),
+    "export.draw": ('draw',),
+    "export.kinematics_table": ('table',),
+    "export.result": ('check', 'solve'),
+    "export.solids": ('assembly',),
+    "geometry.regions": ('Region', 'Space'),
+    "geometry.sizes": ('Links', 'LinkSize'),
+    "inputs.dxf_region": ('read_region',),
+    "inputs.spec": ('load', 'starter_spec'),
+    "jobs.build": ('build',),
+    "jobs.inspection": ('inspect',),
+    "options": ('Cutting', 'Sheet'),
+    "project": ('Project',),
+    "solver.crank_rocker": ('crank_rocker',),
+    "solver.crank_slider": ('crank_slider',),
+    "solver.design": ('Design', 'Position'),
+    "solver.drawn": ('linkage',),
+    "solver.function_generator": ('function_generator',),
+    "solver.lambda_line": ('lambda_line',),
+    "solver.quick_return": ('quick_return',),
+    "solver.slider_rocker": ('slider_rocker',),
+    "solver.straight_line": ('straight_line',),
+    "solver.three_position": ('three_position',),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
+    from cadlink.dynamics.drive import Drive as Drive
+    from cadlink.dynamics.loads import Loads as Loads
+    from cadlink.dynamics.loads import Mass as Mass
     from cadlink.errors import CadlinkError as CadlinkError
     from cadlink.errors import InputError as InputError
     from cadlink.errors import LockError as LockError
@@ -63,12 +73,17 @@ if TYPE_CHECKING:
     from cadlink.options import Cutting as Cutting
     from cadlink.options import Sheet as Sheet
     from cadlink.project import Project as Project
+    from cadlink.solver.crank_rocker import crank_rocker as crank_rocker
     from cadlink.solver.crank_slider import crank_slider as crank_slider
     from cadlink.solver.design import Design as Design
     from cadlink.solver.design import Position as Position
+    from cadlink.solver.drawn import linkage as linkage
+    from cadlink.solver.function_generator import function_generator as function_generator
+    from cadlink.solver.lambda_line import lambda_line as lambda_line
     from cadlink.solver.quick_return import quick_return as quick_return
     from cadlink.solver.slider_rocker import slider_rocker as slider_rocker
     from cadlink.solver.straight_line import straight_line as straight_line
+    from cadlink.solver.three_position import three_position as three_position
 else:
 
     def __getattr__(name: str) -> object:

@@ -178,6 +178,7 @@ def animate(
     frames: Annotated[int | None, typer.Option(metavar="N", help="Frames in all. Default: 100")] = None,
     fps: Annotated[float | None, typer.Option(metavar="N", help="Frames per second. Default: 25")] = None,
     size: Annotated[str, typer.Option(metavar="WxH", help="In pixels.")] = "960x540",
+    real_time: Annotated[bool, typer.Option("--real-time", help="At the speed of the spec's drive.")] = False,
     settings: Settings = None,
 ) -> None:
     """Write one seamless loop of the motion."""
@@ -189,7 +190,7 @@ def animate(
     study = _study(spec, settings)
     with progress_bar("Animating") as progress:
         pixels = int(sides[1]), int(sides[2])
-        cadlink.animate(study.project, output, frames=frames, fps=fps, size=pixels, progress=progress)
+        cadlink.animate(study.project, output, frames=frames, fps=fps, size=pixels, real_time=real_time, progress=progress)
     _wrote(study, output)
 
 

@@ -3,6 +3,8 @@
 import unicodedata
 from dataclasses import KW_ONLY, dataclass, field
 
+from cadlink.dynamics.drive import Drive
+from cadlink.dynamics.loads import Loads
 from cadlink.errors import InputError
 from cadlink.geometry.regions import Space
 from cadlink.geometry.sizes import Links
@@ -22,6 +24,8 @@ class Project:
     name: str = ""
     links: Links = field(default_factory=Links)
     space: Space = field(default_factory=Space)
+    drive: Drive | None = None
+    loads: Loads | None = None
     sheet: Sheet = field(default_factory=Sheet)
     parts: Cutting = field(default_factory=Cutting)
 

@@ -7,6 +7,10 @@ from functools import cached_property
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.dynamics.drive import Cycle, Instants
+from cadlink.dynamics.duty import Duty, duty_of
+from cadlink.dynamics.forces import Forces, forces_of
+from cadlink.dynamics.loads import Inertia, Loads, inertia_of
 from cadlink.errors import InputError, suggestion
 from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
@@ -18,7 +22,7 @@ from cadlink.geometry.parts import Part, make_parts
 from cadlink.geometry.regions import Obstacle, obstacles_of
 from cadlink.geometry.stack import Stack, find_stack
 from cadlink.project import Project
-from cadlink.solver.design import Design, length_text
+from cadlink.solver.design import Design, input_text, length_text
 from cadlink.solver.jets import Points
 from cadlink.solver.kinematics import move
 from cadlink.units import MM_PER_UNIT, checked_number, number_text
@@ -113,6 +117,31 @@ class Study:
         clearance = self.project.parts.hole_clearance
         return make_parts(self.design, self.hardware, self.stack, clearance, self.tolerance)
 
+    @cached_property
+    def cycle(self) -> Cycle:
+        return Cycle(self.linkage, self.project.drive)
+
+    @cached_property
+    def inertias(self) -> dict[str, Inertia]:
+        loads, output = self.project.loads or Loads(), self.linkage.output
+        for name in loads.each:
+            self.checked_link(name)
+        turning = output.direction is None
+        if (loads.force if turning else loads.torque) is not None:
+            raise InputError(
+                f"the output is the {'turn of the' if turning else 'travel of'} {output.name}, "
+                f"so its load is a {'torque' if turning else 'force'}"
+            )
+        metres = MM_PER_UNIT[self.units] / 1000
+        return {name: inertia_of(link, loads, metres) for name, link in self.hardware.links.items()}
+
+    def forces(self, instants: Instants) -> Forces:
+        return forces_of(self.design, self.project.loads or Loads(), self.inertias, self.cycle, instants)
+
+    @cached_property
+    def duty(self) -> Duty | None:
+        return duty_of(self.design, self.cycle, self.forces) if self.project.loads else None
+
     def paths(self, steps: int = 720) -> dict[str, Points]:
         """What each moving joint traces, after placement."""
         motion = move(self.linkage, self.linkage.inputs(steps))
@@ -146,7 +175,7 @@ class Study:
 
     @property
     def warnings(self) -> list[str]:
-        """The design's, and those of the links, the regions and the stack."""
+        """The design's, and those of the links, the regions, the stack and the forces."""
         found = list(self.design.warnings)
         found += [warning for link in self.hardware.links.values() for warning in link.warnings]
         found += [warning for obstacle in self.obstacles for warning in obstacle.region.warnings]
@@ -165,6 +194,9 @@ class Study:
         if self.stack.conflicts:
             causes = " and ".join(conflict.text(self.linkage) for conflict in self.stack.conflicts)
             found.append(f"the links cannot be stacked in parallel planes: {causes}")
+        if self.duty and self.duty.dead_inputs:
+            places = " and ".join(input_text(self.design, value) for value in self.duty.dead_inputs)
+            found.append(f"at input {places} the linkage is at a dead point, where its forces have no bound")
         return list(dict.fromkeys(found))
 
     def _is_wall(self, housing: Obstacle) -> bool:

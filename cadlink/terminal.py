@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from cadlink.export.summary import (
+    LEFT_OUT,
     collision_rows,
+    load_rows,
     design_rows,
     plain,
     point_text,
@@ -50,7 +52,10 @@ def show_summary(study: Study, *, positions: bool, space: bool) -> None:
             planes = ", ".join(f"{name} {study.stack.planes[name]}" for name in study.stack.order)
             sections["Space"].append(("planes", planes))
         sections["Collisions"] = collision_rows(study)
+        sections["Drive and loads"] = load_rows(study)
     show_sections(sections)
+    if space and study.duty:
+        print(f"  {LEFT_OUT}")
     if space and (verdict := verdict_text(study)):
         print(f"\n{verdict}")
 

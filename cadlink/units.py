@@ -18,7 +18,7 @@ Kind = Literal["length", "angle", "ratio"]
 
 def kind_of(name: str) -> Kind:
     """A quantity's name tells its kind, so that readers and writers need no table per mechanism."""
-    if name.endswith("angle"):
+    if name.endswith(("angle", "angles", "direction")):
         return "angle"
     return "ratio" if name.endswith(("ratio", "reduction", "error")) else "length"
 

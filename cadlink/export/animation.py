@@ -1,14 +1,16 @@
 """The motion as a GIF or an MP4."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
 from cadlink.errors import InputError
 from cadlink.export import colors
-from cadlink.export.frames import USUAL_SIZE, Frames, frame_inputs
+from cadlink.export.frames import USUAL_SIZE, Frames, frame_instants
 from cadlink.export.plotting import house_style
 from cadlink.export.video import encoder, palette_of
 from cadlink.files import PathLike, checked_suffix
+from cadlink.solver.requirements import refuse_together
 from cadlink.study import Study, Subject
 from cadlink.units import checked_count, checked_number
 
@@ -31,10 +33,33 @@ def animate(
     frames: int | None = None,
     fps: float | None = None,
     size: Sequence[int] = USUAL_SIZE,
+    real_time: bool = False,
     progress: Progress | None = None,
 ) -> None:
-    """Writes one seamless loop of the motion, as .gif or .mp4: by default 100 frames, 25 to the second."""
-    write_animations(Study.of(subject), [path], frames, fps, size, progress)
+    """Writes one seamless loop of the motion, as .gif or .mp4: by default 100 frames, 25 to the second.
+
+    With `real_time` the loop takes as long as the drive's cycle; give `frames` or `fps`, or neither.
+    """
+    study = Study.of(subject)
+    if real_time:
+        frames, fps = _in_real_time(study, frames, fps, checked_suffix(path, MOST_FPS))
+    write_animations(study, [path], frames, fps, size, progress)
+
+
+def _in_real_time(study: Study, frames: int | None, fps: float | None, suffix: str) -> tuple[int, float]:
+    if study.project.drive is None:
+        raise InputError("an animation in real time needs a [drive]")
+    refuse_together("in real time each fixes the other", frames=frames, fps=fps)
+    duration, most = study.cycle.duration, MOST_FPS[suffix]
+    if frames is None:
+        rate = DEFAULT_FPS if fps is None else checked_number("fps", fps)
+        frames = min(max(2, round(duration * rate)), math.floor(duration * most + 1e-9)) if 0 < rate <= most else 0
+    if not (2 <= frames <= MOST_FRAMES and LEAST_FPS <= frames / duration <= most + 1e-9):
+        raise InputError(
+            f"a cycle of {duration:.4g} s cannot be shown in real time like this: a {suffix} takes "
+            f"2 to {MOST_FRAMES} frames, at {LEAST_FPS} to {most} a second"
+        )
+    return frames, min(most, frames / duration)
 
 
 def write_animations(
@@ -65,13 +90,13 @@ def write_animations(
         palette = None
         if ".gif" in suffixes:
             palette = palette_of(
-                [image.copy() for image in scene.render(frame_inputs(study, 3))], colors.FLAT
+                [image.copy() for image in scene.render(frame_instants(study, 3))], colors.FLAT
             )
         writers = [
             files.enter_context(encoder(path, (width, height), fps, palette if suffix == ".gif" else None))
             for path, suffix in zip(paths, suffixes, strict=True)
         ]
-        for done, image in enumerate(scene.render(frame_inputs(study, frames)), 1):
+        for done, image in enumerate(scene.render(frame_instants(study, frames)), 1):
             for write in writers:
                 write(image)
             if progress:

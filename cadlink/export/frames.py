@@ -15,6 +15,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from cadlink.dynamics.drive import Instants
 from cadlink.export import colors
 from cadlink.export.extent import shown_bounds
 from cadlink.export.plotting import area_path, ring_path
@@ -34,13 +35,9 @@ HEADER, FOOTER, RIM = 58, 46, 18
 Image = NDArray[np.uint8]
 
 
-def frame_inputs(study: Study, count: int) -> Reals:
-    """One loop without a repeated frame: round at an even speed, or there and back with smooth reversals."""
-    linkage, phase = study.linkage, np.arange(count) / count
-    if linkage.full_turn:
-        return np.asarray(linkage.start + (linkage.end - linkage.start) * phase)
-    share = (1 - np.cos(math.tau * phase)) / 2
-    return np.asarray(linkage.start * (1 - share) + linkage.end * share)
+def frame_instants(study: Study, count: int) -> Instants:
+    """One loop without a repeated frame."""
+    return study.cycle.at_shares(np.arange(count) / count)
 
 
 class Frames:
@@ -174,38 +171,47 @@ class Frames:
             snap=True,
         )
         self._text(f"{number_text(length)} {study.units}", width - RIM, 29, 12, colors.MUTED, ha="right")
-        for column, label in enumerate(self._readout(frame_inputs(study, 1))):
+        for column, label in enumerate(self._readout(frame_instants(study, 1))):
             self._text(label, self._column(column), 33, 11, colors.MUTED, 185)
 
     @staticmethod
     def _column(number: int) -> float:
         return RIM + 195.0 * number
 
-    def _readout(self, inputs: Reals) -> dict[str, list[str]]:
-        study, linkage = self.study, self.study.linkage
+    def _readout(self, instants: Instants) -> dict[str, list[str]]:
+        study, linkage, inputs = self.study, self.study.linkage, instants.inputs
         decimals = max(0, length_decimals(linkage.size, study.units) - 1)
 
         def texts(values: Reals, angle: bool) -> list[str]:
             return [f"{value:z.1f}°" if angle else f"{value:z.{decimals}f} {study.units}" for value in values]
 
         output, turning = linkage.output, linkage.output.direction is None
-        return {
+        readout = {
             f"input: {linkage.driver.body} {'angle' if linkage.turns else 'travel'}": texts(
                 inputs, linkage.turns
             ),
             f"output: {f'{output.name} angle' if turning else f'travel of {output.name}'}": texts(
-                transfer(linkage, inputs, study.design.stations[0][1])[0], turning
+                transfer(move(linkage, inputs), study.design.stations[0][1])[0], turning
             ),
             "transmission angle": texts(move(linkage, inputs).transmission_angle, True),
         }
+        if study.project.loads:
+            name, unit = ("drive torque", "N·m") if linkage.turns else ("drive force", "N")
+            efforts = study.forces(instants).effort
+            finite = np.isfinite(efforts)
+            places = max(0, 3 - math.floor(math.log10(np.abs(efforts[finite]).max(initial=0) or 1)))
+            readout[name] = [f"{it:z.{places}f} {unit}" if known else "unbounded" for it, known in zip(efforts, finite, strict=True)]
+        elif study.project.drive:
+            readout["time"] = [f"{time:.2f} s" for time in instants.times]
+        return readout
 
-    def render(self, inputs: Reals) -> Iterator[Image]:
+    def render(self, instants: Instants) -> Iterator[Image]:
         """Each image is valid until the next is drawn."""
-        study, placement = self.study, self.study.design.placement
+        study, placement, inputs = self.study, self.study.design.placement, instants.inputs
         motion, paint = move(study.linkage, inputs), colors.link_colors(study.linkage)
-        parts = {part.name: part for part in study.parts if part.kind in ("link", "cheek", "pin")}
+        parts = [part for part in study.parts if part.kind in ("link", "cheek", "pin")]
         moving = []
-        for part in sorted(parts.values(), key=lambda part: (part.back + part.thickness, not part.flat)):
+        for part in sorted(parts, key=lambda part: (part.back + part.thickness, not part.flat)):
             face = paint[part.body] if part.flat and part.body else colors.STEEL
             path = area_path(enclosed_area(part.contours, self.fine))
             patch = self._patch(path, face, colors.INK, 1.1 if part.flat else 0.8, animated=True)
@@ -215,7 +221,7 @@ class Frames:
             axes = [placement.vector(turns * side) * self.scale for side in (1, 1j)]
             moving.append((patch, xy(np.array([*axes, study.place(origins) * self.scale + self.shift]).T)))
         overlay = self._marker()
-        readout, glyphs = list(self._readout(inputs).values()), _Glyphs(15 * self.unit)
+        readout, glyphs = list(self._readout(instants).values()), _Glyphs(15 * self.unit)
         numbers = self._patch(Path([(0, 0)]), colors.INK, "none", 0, transform=None, animated=True)
         renderer = self.canvas.get_renderer()
         for index in range(len(inputs)):

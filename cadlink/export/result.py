@@ -30,6 +30,12 @@ def solve(subject: Subject) -> dict[str, Any]:
             "angle": placement.angle,
             "origin": _pair(placement.origin),
         },
+        "motion": {
+            "driver": study.linkage.driver.body,
+            "range": [study.linkage.start, study.linkage.end],
+            "full_turn": study.linkage.full_turn,
+            "cycle_time": study.cycle.duration if study.project.drive else None,
+        },
         "positions": [
             {
                 "number": position.number,
@@ -44,7 +50,7 @@ def solve(subject: Subject) -> dict[str, Any]:
 
 
 def check(subject: Subject) -> dict[str, Any]:
-    """All of `solve`, and the link sizes, the space that they sweep, the verdict and the stack."""
+    """All of `solve`, and the link sizes, the space that they sweep, the verdict, the stack and the loads."""
     study = Study.of(subject)
     result = solve(study.project)
     del result["warnings"]
@@ -52,6 +58,7 @@ def check(subject: Subject) -> dict[str, Any]:
         "links": {name: _link(link) for name, link in study.hardware.links.items()},
         "space": _space(study),
         "stack": _stack(study),
+        "loads": _loads(study),
         "warnings": study.warnings,
     }
 
@@ -114,7 +121,7 @@ def _space(study: Study) -> dict[str, Any]:
 
 def _stack(study: Study) -> dict[str, Any]:
     stack = study.stack
-    conflicts = [{"link": conflict.link, "pin": conflict.pin} for conflict in stack.conflicts]
+    conflicts = [{"link": it.link, **({"pin": it.pin} if it.pin else {"other_link": it.other})} for it in stack.conflicts]
     if conflicts:
         return {"planes": None, "pin_lengths": None, "depth": None, "conflicts": conflicts}
     return {
@@ -122,4 +129,20 @@ def _stack(study: Study) -> dict[str, Any]:
         "pin_lengths": {joint: front - back for joint, (back, front) in stack.pins.items()},
         "depth": stack.depth,
         "conflicts": [],
+    }
+
+
+def _loads(study: Study) -> dict[str, Any] | None:
+    duty = study.duty
+    if duty is None:
+        return None
+    return {
+        "drive_torque" if study.linkage.turns else "drive_force": {"peak": duty.peak_effort, "rms": duty.rms_effort},
+        "drive_power": {"peak": duty.peak_power, "mean": duty.mean_power} if study.project.drive else None,
+        "pin_forces": duty.pins,
+        "side_forces": duty.sides,
+        "unbounded_at": duty.dead_inputs,
+        "links": {
+            name: {"mass": it.mass, "center": _pair(it.center), "inertia": it.moment} for name, it in study.inertias.items()
+        },
     }

@@ -1,6 +1,7 @@
 """A study in words: the rows that the terminal, the drawing and the report all show."""
 
 import math
+from functools import partial
 
 from cadlink.geometry.clearance import Clearance
 from cadlink.solver.design import Design, Value, input_text, length_text
@@ -9,6 +10,7 @@ from cadlink.units import fixed_text, kind_of, length_decimals, number_text, qua
 
 Rows = list[tuple[str, str]]
 
+LEFT_OUT = "Friction, play, flexing, and the mass of pins, spacers, shoes and cheeks are left out."
 VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides"}
 
 
@@ -25,35 +27,56 @@ def point_text(design: Design, point: complex) -> str:
     return f"({length_text(design, point.real)}, {length_text(design, point.imag)})"
 
 
+def _size_text(design: Design, size: float) -> str:
+    """To the design's resolution, unless that would hide a small length such as a deviation."""
+    small = 1e-9 < abs(size) / design.linkage.size < 1e-2
+    return f"{number_text(size, 4) if small else length_text(design, size)} {design.units}"
+
+
 def _value_text(design: Design, name: str, value: Value) -> str:
-    """Lengths to the design's resolution, unless that would hide a small one such as a deviation."""
     if isinstance(value, float) and kind_of(name) == "length":
-        small = 1e-9 < abs(value) / design.linkage.size < 1e-2
-        return f"{number_text(value, 4) if small else length_text(design, value)} {design.units}"
+        return _size_text(design, value)
     return quantity_text(name, value, design.units)
 
 
 def design_rows(design: Design) -> dict[str, Rows]:
-    asked = design.requirements
+    """Requirements that are lists of points or names are left to the table of positions."""
+    asked = [
+        (label(name), ", ".join(quantity_text(name, it, design.units) for it in (value if isinstance(value, list) else [value])))
+        for name, value in design.requirements.items()
+        if not isinstance(value, list | dict) or kind_of(name) == "angle"
+    ]
     reached = [
         (label(name), _value_text(design, name, value))
         for name, value in design.quality.items()
-        if asked.get(name) != value
+        if design.requirements.get(name) != value
     ]
     for name, (low, high) in design.ranges.items():
         if low != high:
-            limits = "or more" if high is None else f"to {length_text(design, high)}"
-            reached.append((f"{name} range, {design.units}", f"{length_text(design, low)} {limits}"))
-    sections = {
-        "Requirements": [
-            (label(name), quantity_text(name, value, design.units)) for name, value in asked.items()
-        ],
-        "Dimensions": [
-            (label(name), _value_text(design, name, size)) for name, size in design.dimensions.items()
-        ],
-        "Quality": reached,
-    }
+            text = partial(length_text, design) if kind_of(name) == "length" else number_text
+            unit = f" {design.units}" * (kind_of(name) == "length")
+            limits = f"{text(low)}{unit} or more" if high is None else f"{text(low)} to {text(high)}{unit}"
+            reached.append((f"{label(name)} range", limits))
+    sizes = [(name, _size_text(design, size)) for name, size in design.dimensions.items()]
+    sections = {"Requirements": asked, "Dimensions": sizes, "Quality": reached}
     return {title: rows for title, rows in sections.items() if rows}
+
+
+def load_rows(study: Study) -> Rows:
+    rows = [("cycle time", f"{number_text(study.cycle.duration, 4)} s")] if study.project.drive else []
+    duty = study.duty
+    if duty is None:
+        return rows
+    effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
+    figures = [(f"peak drive {effort}", duty.peak_effort, unit), (f"RMS drive {effort}", duty.rms_effort, unit)]
+    if study.project.drive:
+        # Without a load the mean is 0 but for rounding.
+        mean = duty.mean_power and duty.mean_power * (abs(duty.mean_power) > 1e-9 * (duty.peak_power or 0))
+        figures += [("peak power", duty.peak_power, "W"), ("mean power", mean, "W")]
+    figures += [(f"peak force, pin {joint}", force, "N") for joint, force in duty.pins.items()]
+    figures += [(f"peak side force, {name}", force, "N") for name, force in duty.sides.items()]
+    figures.append(("moving mass", sum(it.mass for it in study.inertias.values()), "kg"))
+    return rows + [(name, "unbounded" if value is None else f"{number_text(value, 4)} {unit}") for name, value, unit in figures]
 
 
 def position_rows(design: Design) -> Rows:

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from cadlink.errors import InputError, suggestion
-from cadlink.geometry.contour import Contour, bounds_of, enclosed_area
+from cadlink.geometry.contour import Contour, as_points, bounds_of, enclosed_area, rings_of, xy
 from cadlink.geometry.own_outline import OwnOutline, locate
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sizes import Links, LinkSize, default_width, stock_size
-from cadlink.solver.linkage import Body, Linkage, SwivelPair
+from cadlink.solver.linkage import Body, Linkage
 from cadlink.units import number_text
 
 # Default sizes, over the width of a bar.
@@ -36,7 +36,7 @@ class Link:
     # Diameters by joint.
     holes: Mapping[str, float]
     thickness: float
-    # A standard bar is all points within this of the line between its joints.
+    # A standard bar or plate is all points within this of the hull of its joints.
     radius: float = 0.0
     # How far the contours may lie from the curves that the user drew.
     error: float = 0.0
@@ -45,7 +45,7 @@ class Link:
     def shape(self, tolerance: float) -> Shape:
         """Exact, but for an outline with curves: that is within `tolerance`, or as near as it was read."""
         if self.radius:
-            return Shape((np.array(list(self.body.joints.values())),), self.radius)
+            return Shape((np.array(_hull(self.body)),), self.radius)
         chord = max(tolerance - self.error, tolerance / 2)
         curved = any(contour.curved for contour in self.contours)
         return Shape.of_area(enclosed_area(self.contours, chord), self.error + chord * curved)
@@ -98,7 +98,6 @@ def make_hardware(linkage: Linkage, sizes: Links, units: str) -> Hardware:
         for name, size in each.items()
         if size.outline
     }
-    rods = {group.block: group.rod for group in linkage.groups if isinstance(group, SwivelPair)}
     # A bar's width, or a block's length and width.
     extents: dict[str, tuple[float, float]] = {}
     for name, body in sorted(linkage.bodies.items(), key=lambda item: item[1].kind != "bar"):
@@ -108,7 +107,7 @@ def make_hardware(linkage: Linkage, sizes: Links, units: str) -> Hardware:
                 raise InputError(f"slider sizes a block, and the {name} is a bar; give its width")
             extents[name] = (size.width or width,) * 2
         else:
-            base = extents[rods[name]][1] if name in rods else width
+            base = _channel_width(linkage, name, extents, own) if name in linkage.channels else width
             usual = sizes.slider or [stock_size(base * ratio, units) for ratio in BLOCK_RATIOS[body.kind]]
             length, across = size.slider or usual
             extents[name] = (length, size.width or across)
@@ -126,8 +125,8 @@ def make_hardware(linkage: Linkage, sizes: Links, units: str) -> Hardware:
     }
     for link in links.values():
         _check_holes(link, units)
-    for block, rod in rods.items():
-        _check_channel(links[block], links[rod], units)
+    for block, channel in linkage.channels.items():
+        _check_channel(links[block], links[channel.rod], channel.offset, units)
     gap = stock_size(thickness * GAP_RATIO, units) if sizes.gap is None else sizes.gap
     spacers = {
         joint: min(
@@ -137,6 +136,24 @@ def make_hardware(linkage: Linkage, sizes: Links, units: str) -> Hardware:
         for joint, pin in pins.items()
     }
     return Hardware(links, pins, spacers, gap, thickness, width)
+
+
+def _hull(body: Body) -> list[complex]:
+    """Counterclockwise; of joints in a line, the two ends."""
+    hull = shapely.MultiPoint(xy(list(body.joints.values()))).convex_hull
+    points = rings_of(hull)[0] if hull.area else np.sort(as_points(hull))
+    return list(points.tolist())
+
+
+def _channel_width(
+    linkage: Linkage, block: str, extents: Mapping[str, tuple[float, float]], own: Mapping[str, OwnOutline]
+) -> float:
+    """Twice as far as the rod reaches to one side of the block's pin."""
+    channel = linkage.channels[block]
+    if channel.rod in own:
+        return 2 * max(abs(corner.imag - channel.offset) for corner in bounds_of(own[channel.rod].contours))
+    joints = linkage.bodies[channel.rod].joints.values()
+    return 2 * max(abs(at.imag - channel.offset) for at in joints) + extents[channel.rod][1]
 
 
 def _own_pin(
@@ -170,7 +187,7 @@ def _link(
     if body.kind == "bar":
         radius = extent[1] / 2
         return Link(
-            name, body, (Contour.rounded(list(body.joints.values()), radius),), holes, thickness, radius
+            name, body, (Contour.rounded(_hull(body), radius),), holes, thickness, radius
         )
     corner = complex(*extent) / 2
     return Link(name, body, (Contour.box(-corner, corner),), holes, thickness)
@@ -192,9 +209,9 @@ def _check_holes(link: Link, units: str) -> None:
             )
 
 
-def _check_channel(block: Link, rod: Link, units: str) -> None:
+def _check_channel(block: Link, rod: Link, offset: float, units: str) -> None:
     (block_low, block_high), (rod_low, rod_high) = block.bounds, rod.bounds
-    if block_low.imag >= rod_low.imag or block_high.imag <= rod_high.imag:
+    if block_low.imag + offset >= rod_low.imag or block_high.imag + offset <= rod_high.imag:
         raise InputError(
             f"the {rod.name} slides through the {block.name}, so the {block.name} must be wider than its "
             f"{number_text((rod_high - rod_low).imag)} {units}, not {number_text((block_high - block_low).imag)}"

@@ -1,7 +1,7 @@
 """Brings a part that the user drew into its link's frame, by its pin holes."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import shapely
@@ -37,7 +37,6 @@ def locate(
     name: str, body: Body, part: Region, centers: Sequence[Sequence[float]] | None, units: str
 ) -> OwnOutline:
     subject = f"the outline of the {name}"
-    length = max(map(abs, body.joints.values()))
     reach = max(
         abs(point - part.contours[0].points[0]) for contour in part.contours for point in contour.points
     )
@@ -54,24 +53,17 @@ def locate(
     holes.sort(key=lambda hole: (round(hole.center.real / slack), hole.center.imag))
     if centers is not None:
         holes = _named_holes(subject, holes, centers, list(body.joints), slack)
-    chosen = _pin_holes(subject, holes, len(body.joints), length, slack, units)
-
-    first, last = chosen[0].center, chosen[-1].center
-    drawn = abs(last - first)
-    turn = drawn / (last - first) if drawn else 1
+    chosen, to_link = _pin_holes(subject, holes, list(body.joints.values()), centers is not None, slack, units)
     warnings = part.warnings
-    if abs(drawn - length) > slack / 5:
+    miss = max(abs(to_link(hole.center) - at) for hole, at in zip(chosen, body.joints.values(), strict=True))
+    if miss > slack / 10:
         warnings += (
-            f"{subject} has its pin holes {number_text(drawn)} {units} apart; they are cut at the calculated "
-            f"{number_text(length)} {units}",
+            f"{subject} has its pin holes up to {number_text(miss, 2)} {units} from the joints; "
+            f"they are cut at the calculated places",
         )
     pin_contours = [hole.contour for hole in chosen]
     return OwnOutline(
-        tuple(
-            contour.moved(lambda point: (point - (first + last) / 2) * turn + length / 2)
-            for contour in part.contours
-            if contour not in pin_contours
-        ),
+        tuple(contour.moved(to_link) for contour in part.contours if contour not in pin_contours),
         part.error,
         {joint: float(f"{hole.diameter:.9g}") for joint, hole in zip(body.joints, chosen, strict=True)},
         warnings,
@@ -102,26 +94,50 @@ def _named_holes(
     return named
 
 
+def _onto(drawn: Sequence[complex], joints: Sequence[complex], flipped: bool) -> Callable[[complex], complex]:
+    """The move that takes the middle and the direction of the first two drawn points to the joints'."""
+    count = min(2, len(joints))
+    middle, span = sum(drawn[:count]) / count, drawn[count - 1] - drawn[0]
+
+    def move(point: complex) -> complex:
+        local = (point - middle) * (abs(span) / span if span else 1)
+        return (local.conjugate() if flipped else local) + joints[count - 1] / 2
+
+    return move
+
+
 def _pin_holes(
-    subject: str, holes: list[_Hole], count: int, length: float, slack: float, units: str
-) -> list[_Hole]:
-    if len(holes) < count:
-        raise InputError(
-            f"{subject} is located by its pin holes: it needs {count} round, and has {len(holes)}"
-        )
-    groups = sorted(
-        (abs(abs(group[-1].center - group[0].center) - length), index, list(group))
-        for index, group in enumerate(itertools.combinations(holes, count))
-    )
-    fitting = [group for miss, _, group in groups if miss <= slack]
+    subject: str, holes: list[_Hole], joints: list[complex], named: bool, slack: float, units: str
+) -> tuple[list[_Hole], Callable[[complex], complex]]:
+    """The holes in the order of the joints, and the move from the drawing into the link's frame."""
+    if len(holes) < len(joints):
+        raise InputError(f"{subject} is located by its pin holes: it needs {len(joints)} round, and has {len(holes)}")
+    count = min(2, len(joints))
+    length = abs(joints[count - 1])
+
+    def miss(pair: Sequence[_Hole]) -> float:
+        return abs(abs(pair[-1].center - pair[0].center) - length)
+
+    pairs = [tuple(holes[:count])] if named else list(itertools.permutations(holes, count))
+    # By their set of holes. The first way found stands: the leftmost hole first, and not flipped over.
+    fitting: dict[frozenset[_Hole], tuple[list[_Hole], Callable[[complex], complex]]] = {}
+    for flipped, pair in itertools.product((False, True), (pair for pair in pairs if miss(pair) <= slack)):
+        move = _onto([hole.center for hole in pair], joints, flipped)
+        others = [hole for at in joints[count:] for hole in holes if abs(move(hole.center) - at) <= slack]
+        if len(chosen := [*pair, *others]) == len(joints):
+            fitting.setdefault(frozenset(chosen), (chosen, move))
+    if not fitting and len(joints) > 2:
+        places = ", ".join(f"[{number_text(at.real)}, {number_text(at.imag)}]" for at in joints)
+        raise InputError(f"{subject} needs pin holes that lie to each other as {places}; it has {_listed(holes)}")
     if not fitting:
-        nearest = groups[0][2]
+        nearest = list(min(pairs, key=miss))
         raise InputError(
             f"{subject} needs two pin holes {number_text(length)} {units} apart; the nearest pair, "
             f"{_listed(nearest)}, is {number_text(abs(nearest[0].center - nearest[1].center))} {units} apart"
         )
+    first = next(iter(fitting.values()))
     if len(fitting) > 1:
         raise InputError(
-            f"{subject} has {len(fitting)} choices of pin holes; name them, as in holes = [{_listed(fitting[0])}]"
+            f"{subject} has {len(fitting)} choices of pin holes; name them, as in holes = [{_listed(first[0])}]"
         )
-    return fitting[0]
+    return first

@@ -13,7 +13,7 @@ from cadlink.geometry.frame import slots
 from cadlink.geometry.links import Hardware, Link
 from cadlink.geometry.stack import Stack
 from cadlink.solver.design import Design
-from cadlink.solver.linkage import SwivelPair
+from cadlink.solver.linkage import Channel
 
 BASE_PLATE = "base plate"
 # Over the width of a bar: the base plate's rim beyond its holes and slots.
@@ -61,9 +61,8 @@ def make_parts(
                 slider, name=f"{slider.name} shoe", kind="shoe", back=back, thickness=slider.back - back
             )
             parts.append(shoe)
-        for group in design.linkage.groups:
-            if isinstance(group, SwivelPair):
-                parts += _cheeks(group, hardware, stack, clearance, tolerance)
+        for block, channel in design.linkage.channels.items():
+            parts += _cheeks(block, channel, hardware, stack, clearance, tolerance)
         parts += _pins_and_spacers(design, hardware, stack, clearance)
     return parts
 
@@ -100,16 +99,17 @@ def _base_plate(design: Design, hardware: Hardware, clearance: float, tolerance:
 
 
 def _cheeks(
-    group: SwivelPair, hardware: Hardware, stack: Stack, clearance: float, tolerance: float
+    name: str, channel: Channel, hardware: Hardware, stack: Stack, clearance: float, tolerance: float
 ) -> Iterator[Part]:
     """The sides of the channel in which the rod slides."""
-    block, rod = hardware.links[group.block], hardware.links[group.rod]
-    (low, high), (rod_low, rod_high) = block.bounds, rod.bounds
+    block, rod = hardware.links[name], hardware.links[channel.rod]
+    low, high = block.bounds
+    rod_low, rod_high = (corner - 1j * channel.offset for corner in rod.bounds)
     length = (high - low).real
-    channel = shapely.box(
+    passage = shapely.box(
         low.real - length, rod_low.imag - clearance / 2, high.real + length, rod_high.imag + clearance / 2
     )
-    sides = shapely.get_parts(enclosed_area(block.contours, tolerance / 10).difference(channel))
+    sides = shapely.get_parts(enclosed_area(block.contours, tolerance / 10).difference(passage))
     if len(sides) < 2:
         raise InputError(
             f"with a hole_clearance of {clearance:g}, the {block.name} has no sides to guide the {rod.name}"

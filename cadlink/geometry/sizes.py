@@ -92,10 +92,11 @@ def stock_size(length: float, units: str, *, at_least: bool = False) -> float:
 
 
 def default_width(linkage: Linkage, units: str) -> float:
-    """Stout enough for the longest bar, and slim enough that the joints pass each other."""
+    """Stout enough for the longest bar, and slim enough that the joints pass the fixed shafts."""
     shortest, longest = min(linkage.bar_lengths), linkage.size
     motion = move(linkage, linkage.inputs(720))
-    pairs = itertools.combinations(map(motion.at, linkage.joints), 2)
-    closest = min(float(np.abs(one - other).min()) for one, other in pairs)
-    slim = max(0.45 * closest, longest / 100)
+    pairs = (pair for pair in itertools.product(linkage.fixed, linkage.joints) if pair[0] != pair[1])
+    closest = min((float(np.abs(motion.at(one) - motion.at(other)).min()) for one, other in pairs), default=longest)
+    # Where a joint goes right over a shaft, slimness would gain nothing.
+    slim = 0.45 * closest if closest > longest / 50 else longest / 30
     return stock_size(min(0.135 * math.sqrt(shortest * longest), slim, 0.5 * shortest), units)

@@ -7,9 +7,11 @@ the block's cheeks stand in the rod's plane.
 
 from __future__ import annotations
 
-import math
+import heapq
+import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -17,7 +19,10 @@ from cadlink.geometry.approach import Approach
 from cadlink.geometry.links import Hardware
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import Sweep
-from cadlink.solver.linkage import Linkage, SwivelPair
+from cadlink.solver.linkage import Linkage
+
+# Sets of links that are tried for the nearest miss, where there is no stack.
+PATIENCE = 2000
 
 
 @dataclass(frozen=True)
@@ -56,100 +61,98 @@ class Stack:
         return max(front for _, front in self.links.values())
 
 
-@dataclass
+Links = frozenset[str]
+
+
 class _Search:
-    linkage: Linkage
-    hardware: Hardware
-    tolerance: float
-    _meetings: dict[Conflict, bool] = field(default_factory=dict)
+    """Fills the planes from the back. What may go in the next depends only on which links lie behind it."""
 
-    def __post_init__(self) -> None:
-        self.rods = {group.block: group.rod for group in self.linkage.groups if isinstance(group, SwivelPair)}
-        self.shapes = {name: link.shape(self.tolerance) for name, link in self.hardware.links.items()}
+    def __init__(self, linkage: Linkage, hardware: Hardware, tolerance: float) -> None:
+        self.linkage, self.hardware, self.tolerance = linkage, hardware, tolerance
+        self.shapes = {name: link.shape(tolerance) for name, link in hardware.links.items()}
+        self.names = list(linkage.bodies)
+        holders = {joint: frozenset(linkage.bodies_on(joint)) for joint in linkage.joints}
+        self.holders = {joint: it for joint, it in holders.items() if len(it) > 1 or joint in linkage.fixed}
+        self.sliding = {frozenset((block, channel.rod)) for block, channel in linkage.channels.items()}
+        self.happens = cache(self._happens)
 
-    def happens(self, conflict: Conflict) -> bool:
+    def _happens(self, link: str, pin: str | None, other: str) -> bool:
         """Two parts meet unless they are proved to stay apart over the whole motion."""
-        if conflict not in self._meetings:
-            if conflict.pin is None:
-                body, shape = conflict.other, self.shapes[conflict.other]
-            else:
-                body = self.linkage.bodies_on(conflict.pin)[0]
-                center = self.linkage.bodies[body].joints[conflict.pin]
-                shape = Shape((np.array([center]),), self.hardware.spacers[conflict.pin] / 2)
-            target = self.shapes[conflict.link]
-            margin = shape.error + target.error + self.linkage.size * 1e-12
-            approach = Approach(Sweep(self.linkage, shape, body, conflict.link), target)
-            self._meetings[conflict] = approach.nearest(self.tolerance, 2 * margin, margin).lower <= margin
-        return self._meetings[conflict]
+        if pin is not None:
+            other = self.linkage.bodies_on(pin)[0]
+            shape = Shape((np.array([self.linkage.bodies[other].joints[pin]]),), self.hardware.spacers[pin] / 2)
+        elif any({link, other} <= holders for holders in self.holders.values()):
+            return True
+        else:
+            shape = self.shapes[other]
+        margin = shape.error + self.shapes[link].error + self.linkage.size * 1e-12
+        approach = Approach(Sweep(self.linkage, shape, other, link), self.shapes[link])
+        return bool(approach.nearest(self.tolerance, 2 * margin, margin).lower <= margin)
 
-    def occupied(self, link: str, plane: int) -> range:
-        if link in self.linkage.guides:
-            return range(plane + 1)
-        return range(plane, plane + 1 + (link in self.rods))
+    def layers(self, behind: Links) -> list[Links]:
+        """Each set of links that can share the next plane. A rod comes right after its blocks."""
+        channels = self.linkage.channels
+        waiting = {channel.rod for block, channel in channels.items() if block not in behind}
+        due = {channel.rod for block, channel in channels.items() if block in behind} - behind
+        layers = [] if due & waiting else [frozenset(due)]
+        for name in self.names:
+            if name not in behind | waiting | due:
+                layers += [it | {name} for it in layers if not any(self._meet(name, other) for other in it)]
+        return list(filter(None, layers))
 
-    def pin_planes(self, joint: str, planes: Mapping[str, int]) -> range:
-        held = [planes[link] for link in self.linkage.bodies_on(joint) if link in planes]
-        return range(0 if joint in self.linkage.fixed else min(held), max(held) + 1) if held else range(0)
+    def _meet(self, one: str, other: str) -> bool:
+        first, second = sorted((one, other), key=self.names.index)
+        return frozenset((one, other)) not in self.sliding and self.happens(first, None, second)
 
-    def risks(self, planes: Mapping[str, int]) -> Iterator[Conflict]:
-        """What shares a plane, among the links placed so far."""
-        placed = list(planes)
-        for index, link in enumerate(placed):
-            own = set(self.occupied(link, planes[link]))
-            for other in placed[:index]:
-                sliding = other == self.rods.get(link) or link == self.rods.get(other)
-                if not sliding and own.intersection(self.occupied(other, planes[other])):
-                    yield Conflict(other, other=link)
-            for joint in self.linkage.joints:
-                holders = self.linkage.bodies_on(joint)
-                if link not in holders and own.intersection(self.pin_planes(joint, planes)):
+    def passing(self, behind: Links) -> list[str]:
+        """The pins that come from behind and go on."""
+        fixed = self.linkage.fixed
+        return [joint for joint, it in self.holders.items() if it - behind and (it & behind or joint in fixed)]
+
+    def conflicts(self, behind: Links, layer: Links) -> Iterator[Conflict]:
+        channels = self.linkage.channels
+        cheeks = {block for block in channels.keys() & behind if channels[block].rod in layer}
+        present = [name for name in self.names if name in layer | cheeks | (self.linkage.guides.keys() - behind)]
+        for one, other in itertools.combinations(present, 2):
+            if self._meet(one, other):
+                yield Conflict(one, other=other)
+        for joint in self.passing(behind):
+            for link in present:
+                if link not in self.holders[joint] and self.happens(link, joint, ""):
                     yield Conflict(link, pin=joint)
 
-    def arrangements(self, count: int, allowed: int, planes: dict[str, int]) -> Iterator[dict[str, int]]:
-        """Every way to put the other links in `count` planes with at most `allowed` pins in the way."""
-        if any(
-            planes.get(rod, planes[block] + 1) != planes[block] + 1
-            for block, rod in self.rods.items()
-            if block in planes
-        ):
-            return
-        conflicts = list(filter(self.happens, self.risks(planes)))
-        if len(conflicts) > allowed or any(conflict.pin is None for conflict in conflicts):
-            return
-        link = next((name for name in self.linkage.bodies if name not in planes), None)
-        if link is None:
-            yield planes
-            return
-        for plane in range(1, count + 1):
-            yield from self.arrangements(count, allowed, {**planes, link: plane})
-
-    def stack(self, planes: dict[str, int]) -> Stack:
-        links, gap = self.hardware.links, self.hardware.gap
-        backs = [0.0, gap]
-        for plane in range(1, max(planes.values()) + 1):
-            thickness = max((links[name].thickness for name in planes if planes[name] == plane), default=0.0)
-            backs.append(backs[-1] + thickness + gap)
-        spans = {name: (backs[plane], backs[plane] + links[name].thickness) for name, plane in planes.items()}
-        pins = {}
-        for joint in self.linkage.joints:
-            held = [spans[name] for name in self.linkage.bodies_on(joint)]
-            fixed = joint in self.linkage.fixed
-            if fixed or len(held) > 1:
-                back = -self.hardware.base_thickness if fixed else min(back for back, _ in held)
-                pins[joint] = (back, max(front for _, front in held))
-        return Stack(planes, spans, pins, tuple(filter(self.happens, self.risks(planes))))
+    def best(self) -> tuple[list[Links], tuple[Conflict, ...]]:
+        """By Dijkstra's method. Once it is proved that there is no stack, a near miss is good enough."""
+        order = itertools.count()
+        queue: list[tuple[tuple[int, ...], int, list[Links], tuple[Conflict, ...]]] = [((0, 0, 0, 0), 0, [], ())]
+        settled: set[Links] = set()
+        while True:
+            cost, _, layers, conflicts = heapq.heappop(queue)
+            behind = frozenset[str]().union(*layers)
+            if len(behind) == len(self.names):
+                return layers, conflicts
+            if behind in settled:
+                continue
+            settled.add(behind)
+            hurry = bool(conflicts) and len(settled) > PATIENCE
+            for layer in self.layers(behind):
+                found = tuple(dict.fromkeys((*conflicts, *self.conflicts(behind, layer))))
+                sliders, pins = len(self.linkage.guides.keys() - behind), len(self.passing(behind))
+                total = (len(found), cost[1] + 1, cost[2] + sliders, cost[3] + pins)
+                rank = (-len(behind | layer), len(found), 0, 0) if hurry else total
+                heapq.heappush(queue, (rank, next(order), [*layers, layer], found))
 
 
 def find_stack(linkage: Linkage, hardware: Hardware, tolerance: float) -> Stack:
     """The fewest planes; among those, the sliders nearest the base plate, and then the shortest pins."""
     search = _Search(linkage, hardware, tolerance)
-
-    def cost(stack: Stack) -> tuple[int, float]:
-        sliders = sum(stack.planes[name] for name in linkage.guides)
-        return sliders, math.fsum(front - back for back, front in stack.pins.values())
-
-    for allowed in range(len(linkage.bodies) * len(linkage.joints) + 1):
-        for count in range(1, len(linkage.bodies) + 1):
-            if stacks := [search.stack(planes) for planes in search.arrangements(count, allowed, {})]:
-                return min(stacks, key=cost)
-    raise AssertionError("with a plane for each link, only pins can be in the way")
+    layers, conflicts = search.best()
+    planes = {name: plane for name in linkage.bodies for plane, layer in enumerate(layers, 1) if name in layer}
+    thicknesses = [max(hardware.links[name].thickness for name in layer) + hardware.gap for layer in layers]
+    backs = list(itertools.accumulate(thicknesses, initial=hardware.gap))
+    spans = {name: (backs[plane - 1], backs[plane - 1] + hardware.links[name].thickness) for name, plane in planes.items()}
+    pins = {}
+    for joint, holders in search.holders.items():
+        back = -hardware.base_thickness if joint in linkage.fixed else min(spans[name][0] for name in holders)
+        pins[joint] = (back, max(spans[name][1] for name in holders))
+    return Stack(planes, spans, pins, conflicts)

@@ -53,7 +53,7 @@ class Sweep:
 
         The first is from its acceleration. Where that has no bound, path and chord still share one ball.
         """
-        step = np.abs(ends - starts)[:, None] * (math.pi / 180 if self.linkage.turns else 1)
+        step = np.abs(ends - starts)[:, None] * self.linkage.rate
 
         def at_vertices(origin: Ball, rotation: Ball) -> Ball:
             local = self.shape.vertices

@@ -1,6 +1,7 @@
 """The keys of a spec and the kinds of their values. What the values may be is the lower layers' business."""
 
 import inspect
+import re
 from collections.abc import Callable
 from datetime import date
 from functools import cache
@@ -16,8 +17,9 @@ from pydantic import (
     model_validator,
 )
 
+from cadlink.dynamics.loads import STEEL
 from cadlink.errors import InputError, suggestion
-from cadlink.inputs.text import key_name, quantity
+from cadlink.inputs.text import key_name, quantity, scaled_quantity
 from cadlink.solver.methods import METHODS
 from cadlink.units import Kind, checked_number, kind_of
 
@@ -31,13 +33,29 @@ def _number(kind: Kind) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _si(**factors: float) -> BeforeValidator:
+    """A number in SI units, or text that ends in one of these units."""
+
+    def read(value: object) -> float:
+        return checked_number("it", scaled_quantity(value, factors) if isinstance(value, str) else value)
+
+    return BeforeValidator(read)
+
+
+def _travel(value: object, info: ValidationInfo) -> float:
+    """An angle or a length, whichever the linkage makes it."""
+    if isinstance(value, str):
+        value = quantity(value, "angle" if re.search("°|º|deg", value.lower()) else "length", str(info.context))
+    return checked_number("it", value)
+
+
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float | date):
         raise InputError(f"it must be text in quotes, not {value!r}")
     return str(value)
 
 
-def _path(value: object) -> str:
+def file_path(value: object) -> str:
     path = _text(value)
     if any(character < " " for character in path):
         raise InputError(
@@ -70,9 +88,30 @@ NUMBERS: dict[Kind, Any] = {"length": Length, "angle": Angle, "ratio": Ratio}
 Text = Annotated[str, BeforeValidator(_text)]
 Word = Annotated[str, BeforeValidator(lambda value: key_name(_text(value)))]
 Texts = Annotated[list[Text], BeforeValidator(_listed)]
-FilePath = Annotated[str, BeforeValidator(_path)]
+FilePath = Annotated[str, BeforeValidator(file_path)]
 Point = Annotated[list[Length], _numbers("x, y")]
 Block = Annotated[list[Length], _numbers("length, width")]
+Travel = Annotated[float, BeforeValidator(_travel)]
+Density = Annotated[float, _si(kgm3=1, gcm3=1000)]
+FORCE_UNITS = {"N": 1, "kN": 1e3}
+TORQUE_UNITS = {"Nm": 1, "kNm": 1e3}
+# The keys of [mechanism] that are neither a number, a flag nor a choice.
+STRUCTURED: dict[str, Any] = {
+    "fixed": Texts,
+    "driver": Text,
+    "output": Text,
+    "joints": dict[str, Point],
+    "bodies": dict[str, Texts],
+    "guides": dict[str, Angle],
+    "swivels": dict[str, Text],
+    "range": Annotated[list[Travel], _numbers("from, to")],
+    "positions": Annotated[list[Travel], _numbers("first, second, third")],
+    "poses": list[Annotated[tuple[Length, Length, Angle], _numbers("x, y, angle")]],
+    "pivots": list[Point],
+    "pins": list[Point],
+    "input_angles": list[Angle],
+    "output_angles": list[Angle],
+}
 
 
 class Table(BaseModel):
@@ -159,6 +198,36 @@ class PartsTable(Table):
     dxf_version: Text = "R2010"
 
 
+class DriveTable(Table):
+    rpm: Annotated[float, _si(rpm=1)] | None = None
+    direction: Word | None = None
+    stroke_time: Annotated[float, _si(s=1, ms=1e-3)] | None = None
+    law: Word | None = None
+
+
+class MassTable(Table):
+    mass: Annotated[float, _si(kg=1, g=1e-3)] | None = None
+    inertia: Annotated[float, _si(kgm2=1)] | None = None
+    center: Point | None = None
+    density: Density | None = None
+
+
+class LoadsTable(Table):
+    named_tables = "each"
+    force: Annotated[float, _si(**FORCE_UNITS)] | None = None
+    torque: Annotated[float, _si(**TORQUE_UNITS)] | None = None
+    # Rows, or the name of a file of them.
+    table: Any = None
+    during: Word = "always"
+    gravity: Any = False
+    density: Density = STEEL
+    each: dict[str, MassTable] = {}
+
+
+class LoadRows(Table):
+    table: list[Annotated[tuple[Travel, Annotated[float, _si(**FORCE_UNITS, **TORQUE_UNITS)]], _numbers("output, load")]]
+
+
 class Spec(Table):
     name: Text | None = None
     units: Text = "mm"
@@ -166,6 +235,8 @@ class Spec(Table):
     links: LinksTable | None = None
     placement: PlacementTable | None = None
     space: SpaceTable | None = None
+    drive: DriveTable | None = None
+    loads: LoadsTable | None = None
     sheet: SheetTable | None = None
     parts: PartsTable | None = None
 
@@ -187,7 +258,7 @@ def mechanism_table(type_name: str) -> type[Table]:
         kind = (
             bool if parameter.annotation is bool else Word if choices(parameter) else NUMBERS[kind_of(name)]
         )
-        fields[name] = (kind, ... if parameter.default is parameter.empty else None)
+        fields[name] = (STRUCTURED.get(name, kind), ... if parameter.default is parameter.empty else None)
     return create_model("Mechanism", __base__=Table, **fields)
 
 
@@ -206,6 +277,7 @@ def _advice(key: str, known: list[str]) -> str:
         "space": SpaceTable,
         "parts": PartsTable,
     }
+    homes |= {"drive": DriveTable, "loads": LoadsTable}
     homes |= {"sheet": SheetTable, "space.inside": RegionTable, "links.NAME": LinkTable}
     home = next((name for name, table in homes.items() if key in table.model_fields and key != "each"), None)
     return f"it belongs under [{home}]" if home else suggestion(key, known)
@@ -222,7 +294,7 @@ def validated(table: type[AnyTable], given: Any, units: str, *path: str) -> AnyT
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(str(part + 1 if isinstance(part, int) else part) for part in (*path, *fault["loc"]))
-        place = place.replace("links.each.", "links.")
+        place = re.sub(r"^(links|loads)\.each\.", r"\1.", place)
         if fault["type"] == "missing":
             raise InputError(f"{place} is missing") from None
         if "error" in fault.get("ctx", {}):

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cadlink.dynamics.drive import Drive
+from cadlink.dynamics.loads import Loads, Mass
 from cadlink.errors import InputError, suggestion
 from cadlink.files import PathLike, read_bytes, template
 from cadlink.geometry.regions import Region, Space
@@ -128,11 +130,19 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
         options: dict[str, Any] = {"sheet": Sheet(**sheet)}
     with about("parts"):
         options["parts"] = Cutting(**dict(spec.parts or {}))
+    with about("drive"):
+        options["drive"] = Drive(**dict(spec.drive)) if spec.drive else None
+    options["loads"] = _loads(spec.loads, design, files) if spec.loads else None
     project = Project(design, name=spec.name or name, links=links, space=space, **options)
-    # Every command refuses the same specs, whether or not it goes on to use the links.
+    # Every command refuses the same specs, whether or not it goes on to use these parts of them.
     if spec.links:
         with about("links"):
             _ = Study.of(project).hardware
+    with about("drive"):
+        _ = Study.of(project).cycle
+    if spec.loads:
+        with about("loads"):
+            _ = Study.of(project).inertias
     return project
 
 
@@ -174,16 +184,39 @@ def _region(table: schema.RegionTable, files: _Files) -> Region:
     return Region.polygon(table.polygon or [], name=table.name)
 
 
+def _by_link(tables: Mapping[str, schema.AnyTable], design: Design) -> dict[str, schema.AnyTable]:
+    """Under the links' own names, in whatever letter case they were written."""
+    bodies = {key_name(name): name for name in design.linkage.bodies}
+    named = {
+        written if written in design.linkage.bodies else bodies.get(key_name(written), written): table
+        for written, table in tables.items()
+    }
+    if len(named) < len(tables):
+        raise InputError("a link has two tables")
+    return named
+
+
 def _links(table: schema.LinksTable, design: Design, files: _Files) -> Links:
     each = {}
-    bodies = {key_name(name): name for name in design.linkage.bodies}
-    for written, given in table.each.items():
-        name = written if written in design.linkage.bodies else bodies.get(key_name(written), written)
-        with about(f"links.{written}"):
-            if name in each:
-                raise InputError("this link is given twice")
-            outline = files.region(given, given.outline, None)
+    for name, given in _by_link(table.each, design).items():
+        with about(f"links.{name}"):
             sizes = {key: getattr(given, key) for key in (*schema.Sizes.model_fields, "holes")}
-            each[name] = LinkSize(**sizes, outline=outline)
+            each[name] = LinkSize(**sizes, outline=files.region(given, given.outline, None))
     with about("links"):
         return Links(**{**dict(table), "each": each})
+
+
+def _loads(table: schema.LoadsTable, design: Design, files: _Files) -> Loads:
+    keys = dict(table) | {"each": {}}
+    for name, given in _by_link(table.each, design).items():
+        with about(f"loads.{name}"):
+            keys["each"][name] = Mass(**dict(given))
+    if isinstance(table.table, str):
+        from cadlink.inputs.tables import number_rows
+
+        with about("loads.table"):
+            keys["table"] = number_rows(files.locate(schema.file_path(table.table)))
+    if keys["table"] is not None:
+        keys["table"] = schema.validated(schema.LoadRows, {"table": keys["table"]}, design.units, "loads").table
+    with about("loads"):
+        return Loads(**keys)

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Mapping
 
 from cadlink.errors import InputError
 from cadlink.units import MM_PER_UNIT, Kind
@@ -20,7 +21,7 @@ _UNIT_WORDS = {
     "m": r"m|met(er|re)s?",
     "in": r'in|inch(es)?|"|″',
 }
-_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*(\D*)", re.ASCII)
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*((?:[^\d\s]\D*[23]?)?)", re.ASCII)
 
 
 def decoded(data: bytes, source: object) -> str:
@@ -54,10 +55,7 @@ def unit_name(text: str) -> str | None:
 
 def quantity(text: str, kind: Kind, units: str) -> float:
     """ "20 cm" as a length in `units`, "200°" as an angle, "10 %" as a ratio, or a bare number."""
-    found = _QUANTITY.fullmatch(" ".join(text.replace("−", "-").lower().split()))
-    if not found:
-        raise InputError(f'"{text}" is not a number')
-    number, suffix = _number(found[1]), found[2]
+    number, suffix = _number_and_unit(text)
     if not suffix or (kind == "angle" and re.fullmatch(r"°|º|deg(rees?)?", suffix)):
         return number
     if kind == "length" and (unit := unit_name(suffix)):
@@ -71,6 +69,23 @@ def quantity(text: str, kind: Kind, units: str) -> float:
         "ratio": "a plain number",
     }
     raise InputError(f'"{text}" is not {expected[kind]}')
+
+
+def scaled_quantity(text: str, factors: Mapping[str, float]) -> float:
+    """`factors` names units by their letters and digits alone: kgm3 is kg/m³."""
+    number, suffix = _number_and_unit(text)
+    bare = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", suffix))
+    factor = {"": 1, **{unit.lower(): it for unit, it in factors.items()}}.get(bare if bare or not suffix else "?")
+    if factor is None:
+        raise InputError(f'"{text}" is not in {" or ".join(factors)}')
+    return number * factor
+
+
+def _number_and_unit(text: str) -> tuple[float, str]:
+    found = _QUANTITY.fullmatch(" ".join(text.replace("−", "-").lower().split()))
+    if not found:
+        raise InputError(f'"{text}" is not a number')
+    return _number(found[1]), found[2]
 
 
 def _number(text: str) -> float:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
 
 from cadlink.errors import InputError
-from cadlink.solver.kinematics import move
+from cadlink.solver.kinematics import Motion, move
+from cadlink.solver.jets import Reals
 from cadlink.solver.linkage import Linkage
 from cadlink.solver.placement import Placement
 from cadlink.units import angle_text, checked_number, fixed_text, length_decimals
@@ -56,7 +60,7 @@ class Design:
 
     type: str
     units: str
-    requirements: Mapping[str, Value] = field(default_factory=dict)
+    requirements: Mapping[str, Any] = field(default_factory=dict)
     dimensions: Mapping[str, float]
     quality: Mapping[str, Value]
     # What a free dimension may be, within the allowed transmission angle. None: no upper end.
@@ -112,6 +116,19 @@ def station_joints(linkage: Linkage, stations: Sequence[tuple[str, float]]) -> d
 def bar_mark(name: str, starts: Sequence[complex], ends: Sequence[complex]) -> LengthMark:
     """A bar's length, which may be drawn at whichever position has room."""
     return LengthMark(name, tuple(zip(starts, ends, strict=True)))
+
+
+def peak_input(linkage: Linkage, measure: Callable[[Motion], Reals]) -> float:
+    """Where over the motion a measure is greatest. Of equal peaks, the first counts."""
+    inputs = linkage.inputs(1440)
+    low, high = sorted((linkage.start, linkage.end))
+    values = measure(move(linkage, inputs))
+    best, reach = float(inputs[np.argmax(values >= values.max() - 1e-9 * np.ptp(values))]), (high - low) / 1440
+    for _ in range(4):
+        trial = np.append(best, np.linspace(best - reach, best + reach, 65))
+        trial = trial if linkage.full_turn else trial.clip(low, high)
+        best, reach = float(trial[measure(move(linkage, trial)).argmax()]), reach / 32
+    return low + (best - low) % (high - low) if not low <= best <= high else best
 
 
 def transmission_mark(vertex: complex, one: complex, other: complex) -> AngleMark:

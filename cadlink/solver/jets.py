@@ -182,3 +182,16 @@ def travel(distance: Reals, reach: Reals | None) -> Jet:
     if reach is None:
         return Jet(distance, zero + 1, zero)
     return Jet(Ball(distance, reach), Ball(zero + 1, zero), Ball(zero, zero), reach)
+
+
+def where(chosen: Flags, one: Jet, other: Jet) -> Jet:
+    """Both are of one kind: plain, of arrays, or of balls."""
+
+    def pick(first: Any, second: Any) -> Any:
+        if isinstance(first, Ball):
+            return Ball(np.where(chosen, first.center, second.center), np.where(chosen, first.radius, second.radius))
+        return np.where(chosen, first, second)
+
+    if isinstance(other, Plain):
+        return Plain(pick(one.value, other.value))
+    return Jet(pick(one.value, other.value), pick(one.first, other.first), pick(one.second, other.second), other.reach)

@@ -7,18 +7,22 @@ the driver's angle in radians, or its travel.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cadlink.errors import LockError
 from cadlink.solver import jets
-from cadlink.solver.jets import Flags, Jet, Points, Reals
-from cadlink.solver.linkage import GuidedPair, Linkage, PinnedPair, SwivelPair, TurningDriver
+from cadlink.solver.jets import Ball, Flags, Jet, Points, Reals
+from cadlink.solver.linkage import GuidedPair, Linkage, PinnedPair, SlidingPair, SwivelPair, TurningDriver
 
 # A group may miss closing by this much, as a share of its squared size, through rounding alone.
 CLOSURE_ROUNDING = 1e-12
+# Two lines that cross at less than this many degrees count as locked: their pin is running off to infinity.
+LEAST_CROSSING = 5.0
 
 
 @dataclass(frozen=True)
@@ -49,12 +53,17 @@ class Motion:
     """The linkage at n inputs. Every jet holds arrays of shape (n,)."""
 
     linkage: Linkage
+    inputs: Reals
+    # How far to either side of each input the jets' balls reach, if they hold balls.
+    reach: Reals | None = None
     joints: dict[str, Jet] = field(default_factory=dict)
     poses: dict[str, Pose] = field(default_factory=dict)
     # Per group: a measure that is negative where the group cannot close.
     slack: list[Jet] = field(default_factory=list)
     # Per group: a unit vector whose angle from +x is the transmission angle, before folding.
     transmission: list[Jet] = field(default_factory=list)
+    # Per group: the joint that it finds, or the direction of its rod.
+    results: list[Jet] = field(default_factory=list)
 
     def at(self, joint: str) -> Points:
         return np.asarray(self.joints[joint].value, dtype=complex)
@@ -63,7 +72,7 @@ class Motion:
     def transmission_angle(self) -> Reals:
         """The worst group's, in degrees, folded into 0..90."""
         angles = [np.arctan2(abs(unit.value.imag), abs(unit.value.real)) for unit in self.transmission]
-        return np.asarray(np.degrees(np.min(angles, axis=0)))
+        return np.asarray(np.degrees(np.min([*angles, np.full(len(self.inputs), math.pi / 2)], axis=0)))
 
     def _hang(self, body: str, joint: str, rotation: Jet) -> None:
         joints = self.linkage.bodies[body].joints
@@ -81,6 +90,44 @@ class Motion:
         self._hang(body, start, line * (1 / span))
         return line * (1 / abs(span))
 
+    def _settle(self, slack: Jet, branch: int, result_of: Callable[[Any], Jet]) -> Jet:
+        """The next group's result on the branch that holds at each input, and across its change points."""
+        linkage = self.linkage
+        points = linkage.change_points.get(len(self.slack), ())
+        self.slack.append(slack)
+        inputs = self.inputs
+        if points and linkage.cycle:
+            inputs = linkage.cycle[0] + (inputs - linkage.cycle[0]) % linkage.cycle[1]
+        passed = np.searchsorted([point.input for point in points], inputs) if points else 0
+        result = result_of(branch * (1 - 2 * (passed % 2)))
+        if self.reach is None and not isinstance(result, jets.Plain):
+            if (stretched := slack.value <= CLOSURE_ROUNDING).any():
+                result = jets.where(stretched, Jet(result.value, np.inf, np.inf), result)
+        reach = 0.0 if self.reach is None else self.reach
+        for point in points:
+            off = inputs - point.input
+            if linkage.cycle:
+                off = (off + linkage.cycle[1] / 2) % linkage.cycle[1] - linkage.cycle[1] / 2
+            if self.reach is not None:
+                unknown = Ball(result.value.center, np.inf)
+                result = jets.where(np.abs(off) <= reach, Jet(unknown, unknown, unknown), result)
+            if point.coefficients and (near := np.abs(off) + reach < point.reach).any():
+                scaled = None if self.reach is None else self.reach * linkage.rate
+                share = jets.travel(off * linkage.rate, scaled) * (1 / (point.reach * linkage.rate))
+                bridge = share * 0j
+                for coefficient in reversed(point.coefficients):
+                    bridge = bridge * share + coefficient
+                result = jets.where(near, bridge, result)
+        self.results.append(result)
+        return result
+
+    def _line(self, slider: str, still: Jet) -> tuple[Jet, Jet]:
+        """A point of the line on which a slider's or a block's pin runs, and its direction."""
+        if guide := self.linkage.guides.get(slider):
+            return still + guide.point, still + guide.direction
+        channel = self.linkage.channels[slider]
+        return self.poses[channel.rod].point(1j * channel.offset), self.poses[channel.rod].rotation
+
     def _close_pinned(self, group: PinnedPair) -> None:
         near, far = (
             abs(self.linkage.bodies[body].span(joint, group.middle))
@@ -91,36 +138,68 @@ class Motion:
         squared = base.squared_length()
         # Heron's form keeps its digits where one body is much longer than the other.
         area = (squared - (near - far) ** 2) * (squared - (near + far) ** 2) * -1.0
-        self.slack.append(area * (near + far) ** -4)
-        corner = squared + (near - far) * (near + far) + area.sqrt() * (1j * group.branch)
-        self.joints[group.middle] = start + base * corner * squared.reciprocal() * 0.5
+
+        def middle(branch: Any) -> Jet:
+            corner = squared + (near - far) * (near + far) + area.sqrt() * (1j * branch)
+            return start + base * corner * squared.reciprocal() * 0.5
+
+        self.joints[group.middle] = self._settle(area * (0.25 / (near * far) ** 2), group.branch, middle)
         first = self._hang_between(group.bodies[0], group.known[0], group.middle)
         second = self._hang_between(group.bodies[1], group.known[1], group.middle)
-        self.transmission.append(first * second.conjugate())
+        # Two bars on one body only make a rigid triangle with it.
+        if not set(self.linkage.bodies_on(group.known[0])).intersection(self.linkage.bodies_on(group.known[1])):
+            self.transmission.append(first * second.conjugate())
 
     def _close_guided(self, group: GuidedPair, still: Jet) -> None:
-        guide = self.linkage.guides[group.slider]
+        guide = self.linkage.guides.get(group.slider)
+        line = self._line(group.slider, still)
+        # A fixed guide as plain numbers saves most of the work.
+        point, direction = (guide.point, guide.direction) if guide else line
         length = abs(self.linkage.bodies[group.body].span(group.known, group.pin))
-        local = (self.joints[group.known] - guide.point) * guide.direction.conjugate()
+        local = (self.joints[group.known] - point) * direction.conjugate()
         squared_run = (local.imag - length) * (local.imag + length) * -1.0
-        self.slack.append(squared_run * length**-2)
-        along = local.real + squared_run.sqrt() * group.branch
-        self.joints[group.pin] = along * guide.direction + guide.point
+        self.joints[group.pin] = self._settle(
+            squared_run * length**-2,
+            group.branch,
+            lambda branch: (local.real + squared_run.sqrt() * branch) * direction + point,
+        )
         unit = self._hang_between(group.body, group.known, group.pin)
-        self._hang(group.slider, group.pin, still + guide.direction)
-        self.transmission.append(unit * (1j * guide.direction.conjugate()))
+        self._hang(group.slider, group.pin, line[1])
+        self.transmission.append(unit * (direction.conjugate() * 1j))
 
     def _close_swivel(self, group: SwivelPair, still: Jet) -> None:
+        rod = self.linkage.bodies[group.rod]
+        offset = self.linkage.channels[group.block].offset - rod.joints[group.known].imag
         line = self.joints[group.pivot] - self.joints[group.known]
-        unit = line * line.squared_length().sqrt().reciprocal()
+        squared = line.squared_length()
+
+        def direction(branch: Any) -> Jet:
+            if not offset:
+                return line * squared.sqrt().reciprocal() * branch
+            return line * ((squared - offset**2).sqrt() * branch - 1j * offset) * squared.reciprocal()
+
+        unit = self._settle((squared - offset**2) * self.linkage.size**-2, group.branch, direction)
         self._hang(group.rod, group.known, unit)
         self._hang(group.block, group.pivot, unit)
-        # The rod presses on the block square to the direction of sliding.
-        self.transmission.append(still + 1j)
+        # The block presses square to the rod.
+        self.transmission.append(line * unit.conjugate() * 1j if offset else still + 1j)
+
+    def _close_sliding(self, group: SlidingPair, still: Jet) -> None:
+        (point, direction), (other, onward) = (self._line(slider, still) for slider in group.sliders)
+        between = direction * onward.conjugate()
+        slack = between.imag * between.imag - math.sin(math.radians(LEAST_CROSSING)) ** 2
+        crossing = point + direction * ((other - point) * onward.conjugate()).imag * between.imag.reciprocal()
+        self.slack.append(slack)
+        self.results.append(crossing)
+        self.joints[group.pin] = crossing
+        for slider, along in zip(group.sliders, (direction, onward), strict=True):
+            self._hang(slider, group.pin, along)
+        self.transmission.append(between)
 
 
-def _solve(linkage: Linkage, inputs: Reals, reach: Reals | None = None, *, rates: bool = True) -> Motion:
-    motion = Motion(linkage)
+def solve_groups(linkage: Linkage, inputs: Reals, reach: Reals | None = None, *, rates: bool = True) -> Motion:
+    """The motion whether or not it exists: `slack` tells."""
+    motion = Motion(linkage, inputs, reach)
     driver = linkage.driver
     if linkage.turns:
         drive = jets.rotation(np.radians(inputs), None if reach is None else np.radians(reach))
@@ -143,13 +222,18 @@ def _solve(linkage: Linkage, inputs: Reals, reach: Reals | None = None, *, rates
                 motion._close_pinned(group)
             elif isinstance(group, GuidedPair):
                 motion._close_guided(group, still)
-            else:
+            elif isinstance(group, SwivelPair):
                 motion._close_swivel(group, still)
+            else:
+                motion._close_sliding(group, still)
     return motion
 
 
 def _locked(motion: Motion) -> Flags:
-    return np.asarray(np.any([~(slack.value >= -CLOSURE_ROUNDING) for slack in motion.slack], axis=0))
+    locked = np.zeros(len(motion.inputs), dtype=bool)
+    for slack in motion.slack:
+        locked |= ~(slack.value >= -CLOSURE_ROUNDING)
+    return locked
 
 
 def move(linkage: Linkage, inputs: ArrayLike, *, rates: bool = False) -> Motion:
@@ -158,7 +242,7 @@ def move(linkage: Linkage, inputs: ArrayLike, *, rates: bool = False) -> Motion:
     Raises `LockError` if one of the poses does not exist.
     """
     values = np.atleast_1d(np.asarray(inputs, dtype=float))
-    motion = _solve(linkage, values, rates=rates)
+    motion = solve_groups(linkage, values, rates=rates)
     locked = _locked(motion)
     if locked.any():
         asked = float(values[locked][0])
@@ -171,24 +255,25 @@ def _lock_toward(linkage: Linkage, missing: float) -> float:
     free = linkage.start
     for _ in range(6):
         trial = np.linspace(free, missing, 1025)
-        first = max(1, int(np.argmax(_locked(_solve(linkage, trial)))))
+        first = max(1, int(np.argmax(_locked(solve_groups(linkage, trial)))))
         free, missing = float(trial[first - 1]), float(trial[first])
     return free
 
 
 def enclose(linkage: Linkage, starts: Reals, ends: Reals) -> Motion:
     """The linkage over each range of inputs: its jets hold balls that no value in the range leaves."""
-    return _solve(linkage, (starts + ends) / 2, np.abs(ends - starts) / 2)
+    return solve_groups(linkage, (starts + ends) / 2, np.abs(ends - starts) / 2)
 
 
-def transfer(linkage: Linkage, inputs: ArrayLike, origin: float) -> tuple[Reals, Reals, Reals]:
+@np.errstate(invalid="ignore")
+def transfer(motion: Motion, origin: float) -> tuple[Reals, Reals, Reals]:
     """The transfer functions of order 0, 1 and 2; order 0 counts from the output at input `origin`.
 
-    An output angle is in degrees at order 0. In the derivatives every angle is in radians.
+    An output angle is in degrees at order 0. In the derivatives every angle is in radians; they need
+    a motion with rates.
     """
-    values = np.atleast_1d(np.asarray(inputs, dtype=float))
-    output = linkage.output
-    motion, zero = move(linkage, values, rates=True), move(linkage, origin)
+    values, linkage = motion.inputs, motion.linkage
+    output, zero = linkage.output, move(linkage, origin)
     if output.direction is not None:
         moved = motion.joints[output.name] - complex(zero.at(output.name)[0])
         along = (moved * output.direction.conjugate()).real
@@ -196,8 +281,12 @@ def transfer(linkage: Linkage, inputs: ArrayLike, origin: float) -> tuple[Reals,
     unit = motion.poses[output.name].rotation
     wrapped = np.angle(unit.value / zero.poses[output.name].rotation.value)
     # A coarse run over the motion tells how many whole turns each wrapped angle lacks.
-    run = np.sort(linkage.inputs(256))
+    run = np.sort(linkage.inputs(512))
     unwrapped = np.unwrap(np.angle(move(linkage, run).poses[output.name].rotation.value))
     rough = np.interp(values, run, unwrapped) - np.interp(origin, run, unwrapped)
+    if linkage.full_turn:
+        laps = np.floor((values - run[0]) / (run[-1] - run[0]))
+        rough = np.interp(values - laps * (run[-1] - run[0]), run, unwrapped) - np.interp(origin, run, unwrapped)
+        rough += laps * (unwrapped[-1] - unwrapped[0])
     angle = wrapped + math.tau * np.round((rough - wrapped) / math.tau)
     return np.degrees(angle), (unit.first / unit.value).imag, (unit.second / unit.value).imag

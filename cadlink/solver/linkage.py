@@ -5,8 +5,11 @@ Points are complex numbers, x + iy. Angles given to or by the user are degrees.
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -18,7 +21,7 @@ from cadlink.solver.jets import Reals
 class Body:
     """A rigid body with its joints in its own frame.
 
-    A bar has its first joint at the origin and its second on +x. A slider or a swivel block has its
+    A bar or plate has its first joint at the origin and its second on +x. A slider or a swivel block has its
     pin at the origin, and x along the direction of sliding.
     """
 
@@ -39,6 +42,14 @@ class Guide:
 
     point: complex
     direction: complex = 1 + 0j
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A swivel block slides along its rod's x axis, with its pin at y = `offset`."""
+
+    rod: str
+    offset: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -72,7 +83,10 @@ class PinnedPair:
 
 @dataclass(frozen=True)
 class GuidedPair:
-    """RRP: a body on a known joint, pinned to a slider. `branch` is +1 where the slider runs ahead."""
+    """RRP: a body on a known joint, pinned to a slider or to a block on a known rod.
+
+    `branch` is +1 where the pin runs ahead.
+    """
 
     body: str
     known: str
@@ -83,15 +97,36 @@ class GuidedPair:
 
 @dataclass(frozen=True)
 class SwivelPair:
-    """RPR: a rod on a known joint, whose x axis runs from there through the pivot of a swivel block."""
+    """RPR: a rod on a known joint, through a block on a known pivot. `branch` is +1 where that lies ahead."""
 
     rod: str
     known: str
     block: str
     pivot: str
+    branch: int = 1
 
 
-Group = PinnedPair | GuidedPair | SwivelPair
+@dataclass(frozen=True)
+class SlidingPair:
+    """PRP: two sliders or blocks on known lines, with one pin where those cross."""
+
+    sliders: tuple[str, str]
+    pin: str
+
+
+Group = PinnedPair | GuidedPair | SwivelPair | SlidingPair
+
+
+@dataclass(frozen=True)
+class ChangePoint:
+    """An input at which a group's two branches cross, so that going straight on changes the branch.
+
+    Its formulas are 0/0 there. Within `reach`, a polynomial in (input − this)/reach gives its result.
+    """
+
+    input: float
+    reach: float
+    coefficients: tuple[complex, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -115,6 +150,12 @@ class Linkage:
     start: float
     end: float
     full_turn: bool = False
+    # By block.
+    channels: Mapping[str, Channel] = field(default_factory=dict)
+    # By the index of the group. `branch` holds before the first.
+    change_points: Mapping[int, tuple[ChangePoint, ...]] = field(default_factory=dict)
+    # With change points: the first input of a cycle of the driver and its length, if it has one.
+    cycle: tuple[float, float] | None = None
 
     @property
     def turns(self) -> bool:
@@ -128,16 +169,22 @@ class Linkage:
 
     @property
     def bar_lengths(self) -> list[float]:
-        bars = (body for body in self.bodies.values() if body.kind == "bar")
-        return [max(map(abs, body.joints.values())) for body in bars]
+        """Between every two joints of one body."""
+        pairs = (itertools.combinations(body.joints.values(), 2) for body in self.bodies.values())
+        return [abs(end - start) for start, end in itertools.chain(*pairs)]
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The longest bar, by which tolerances scale."""
         return max(self.bar_lengths)
 
     def bodies_on(self, joint: str) -> list[str]:
         return [name for name, body in self.bodies.items() if joint in body.joints]
+
+    @property
+    def rate(self) -> float:
+        """What derivatives are taken by, for each unit of the input: radians for degrees."""
+        return math.pi / 180 if self.turns else 1.0
 
     def inputs(self, steps: int) -> Reals:
         """`steps` equal steps over the motion, both ends included."""

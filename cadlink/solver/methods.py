@@ -3,6 +3,11 @@
 from collections.abc import Callable
 
 from cadlink.solver.crank_slider import crank_slider
+from cadlink.solver.crank_rocker import crank_rocker
+from cadlink.solver.three_position import three_position
+from cadlink.solver.function_generator import function_generator
+from cadlink.solver.lambda_line import lambda_line
+from cadlink.solver.drawn import linkage
 from cadlink.solver.design import Design
 from cadlink.solver.quick_return import quick_return
 from cadlink.solver.slider_rocker import slider_rocker
@@ -13,4 +18,9 @@ METHODS: dict[str, Callable[..., Design]] = {
     "crank-slider": crank_slider,
     "slider-rocker": slider_rocker,
     "straight-line": straight_line,
+    "crank-rocker": crank_rocker,
+    "three-position": three_position,
+    "function-generator": function_generator,
+    "lambda-line": lambda_line,
+    "linkage": linkage,
 }

@@ -2,9 +2,10 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import replace
-from typing import ParamSpec
+from numbers import Real
+from typing import Any, ParamSpec, cast
 
 from cadlink.errors import InputError, NoSolutionError
 from cadlink.solver.design import Design, Value
@@ -28,7 +29,7 @@ def method(synthesis: Callable[Parameters, Design]) -> Callable[Parameters, Desi
 
     @functools.wraps(synthesis)
     def checked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Design:
-        given: dict[str, Value] = {}
+        given: dict[str, Any] = {}
         for name, parameter in parameters.items():
             value = kwargs.get(name)
             if name not in kwargs or (value is None and parameter.default is None):
@@ -39,7 +40,7 @@ def method(synthesis: Callable[Parameters, Design]) -> Callable[Parameters, Desi
                 check = checked_length if kind_of(name) == "length" else checked_number
                 kwargs[name] = given[name] = check(name, value)
             elif parameter.annotation is not bool:
-                given[name] = str(value)
+                given[name] = _as_data(value)
             elif isinstance(value, bool):
                 given[name] = value
             else:
@@ -48,6 +49,21 @@ def method(synthesis: Callable[Parameters, Design]) -> Callable[Parameters, Desi
         return replace(design, requirements=given, warnings=design.warnings + _poor_angle(design, given))
 
     return checked
+
+
+def _as_data(value: object) -> Any:
+    """A copy that JSON can hold."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_data(item) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [_as_data(item) for item in value]
+    return float(value) if isinstance(value, Real) and abs(value) < 1e300 else str(value)
+
+
+def checked_numbers(name: str, values: Any, count: int) -> list[float]:
+    if isinstance(values, str) or not isinstance(values, Sized) or len(values) != count:
+        raise InputError(f"{name} must be {count} numbers, not {values!r}")
+    return [checked_number(f"each of {name}", value) for value in cast(Iterable[Any], values)]
 
 
 def _poor_angle(design: Design, given: dict[str, Value]) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from cadlink.errors import InputError, NoSolutionError
 from cadlink.solver.design import AngleMark, Design, LengthMark, bar_mark, station_joints, transmission_mark
-from cadlink.solver.kinematics import transfer
+from cadlink.solver.kinematics import move, transfer
 from cadlink.solver.linkage import Body, Guide, Linkage, Output, PinnedPair, SlidingDriver
 from cadlink.solver.requirements import (
     checked_angle_limit,
@@ -258,4 +258,4 @@ def _linkage(stroke: float, coupler: float, rocker: float, offset: float, pivot:
 def _linearity_error(linkage: Linkage, swing: float) -> float:
     """The rocker's greatest lead or lag against an even turn, over the whole swing."""
     inputs = linkage.inputs(2000)
-    return float(np.abs(transfer(linkage, inputs, 0)[0] / swing - inputs / linkage.end).max())
+    return float(np.abs(transfer(move(linkage, inputs), 0)[0] / swing - inputs / linkage.end).max())

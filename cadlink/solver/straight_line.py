@@ -10,12 +10,13 @@ although it falls as φ₀⁶.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cadlink.errors import InputError, NoSolutionError
 from cadlink.solver.design import AngleMark, Design, LengthMark, bar_mark, station_joints
 from cadlink.solver.kinematics import move
-from cadlink.solver.linkage import Body, Linkage, Output, SwivelPair, TurningDriver
+from cadlink.solver.linkage import Body, Channel, Linkage, Output, SwivelPair, TurningDriver
 from cadlink.solver.requirements import method
 from cadlink.solver.roots import last_within
 from cadlink.units import number_text
@@ -28,13 +29,13 @@ BALL_BAND = 1e-4
 
 
 @dataclass(frozen=True)
-class _Curve:
+class LineCurve:
     contact: float
     crank: float
     frame: float
 
     @classmethod
-    def of(cls, design_angle: float) -> "_Curve":
+    def of(cls, design_angle: float) -> "LineCurve":
         half = math.radians(design_angle / 2)
         contact = 2 * math.sin(half) ** 2 / math.cos(2 * half)
         share = 1 / (3 + math.tan(half) ** 2)
@@ -93,9 +94,9 @@ def straight_line(
     >>> round(straight_line(height=100, design_angle=60).dimensions["rod"], 6)
     250.0
     """
-    sizes = {"height": height, "length": length, "deviation": deviation}
-    design_angle, height = _angle_and_height(design_angle, {k: v for k, v in sizes.items() if v is not None})
-    curve = _Curve.of(design_angle)
+    sizes = two_given("straight-line", "design_angle", design_angle, height, length, deviation)
+    design_angle, height = _angle_and_height(design_angle, sizes)
+    curve = LineCurve.of(design_angle)
     end, warnings = curve.end, []
     if design_angle == 0:
         end = last_within(lambda w: BALL_BAND - curve.rise(w), 0, curve.crank)
@@ -114,6 +115,7 @@ def straight_line(
             "block": Body({"B0": 0j}, "block"),
         },
         guides={},
+        channels={"block": Channel("rod")},
         driver=TurningDriver("crank", "A0"),
         groups=(SwivelPair("rod", "A", "block", "B0"),),
         output=Output("K", 1 + 0j),
@@ -151,16 +153,38 @@ def straight_line(
     )
 
 
-def _angle_and_height(angle: float | None, sizes: dict[str, float]) -> tuple[float, float]:
-    given = [*sizes, *([] if angle is None else ["design_angle"])]
+def two_given(
+    type: str, key: str, shape: float | None, height: float | None, length: float | None, deviation: float | None
+) -> dict[str, float]:
+    """The sizes that are given. `key` names the one number that fixes the curve's shape."""
+    sizes = {"height": height, key: shape, "length": length, "deviation": deviation}
+    given = {name: size for name, size in sizes.items() if size is not None}
     if len(given) != 2:
         raise InputError(
-            f"a straight-line needs exactly two of height, design_angle, length and deviation; "
-            f"given: {', '.join(given) or 'none'}"
+            f"a {type} needs exactly two of height, {key}, length and deviation; given: {', '.join(given) or 'none'}"
         )
-    (name, size), *others = sizes.items()
+    return {name: size for name, size in given.items() if name != key}
+
+
+def shape_for(sizes_of: Callable[[float], dict[str, float]], limits: Sequence[float], sizes: dict[str, float]) -> float:
+    """Each of length/height, deviation/height and deviation/length rises from the first limit to the second."""
+    (base, base_size), (name, size) = sizes.items()
+
+    def reached(shape: float) -> float:
+        found = sizes_of(shape)
+        return found[name] / found[base] * base_size
+
+    least, most = map(reached, limits)
+    if not least <= size <= most:
+        limit = f"at most {number_text(most)}" if size > most else f"at least {number_text(least)}"
+        raise NoSolutionError(f"with a {base} of {base_size:g} the {name} is {limit}, {size:g} was asked")
+    return last_within(lambda shape: math.log(size / reached(shape)), *limits)
+
+
+def _angle_and_height(angle: float | None, sizes: dict[str, float]) -> tuple[float, float]:
+    name, size = next(iter(sizes.items()))
     if angle is None:
-        angle = _angle_for(name, size, *others[0])
+        angle = shape_for(lambda it: LineCurve.of(it).sizes, (NARROWEST_ANGLE, WIDEST_ANGLE), sizes)
     elif angle < 0:
         raise InputError(f"design_angle must be 0° or more, not {angle:g}°")
     elif angle > WIDEST_ANGLE:
@@ -170,18 +194,4 @@ def _angle_and_height(angle: float | None, sizes: dict[str, float]) -> tuple[flo
             f"below a design_angle of {NARROWEST_ANGLE:g}° the straight stretch has no length to speak of: "
             f"give a larger angle, or for Ball's point design_angle = 0 and height"
         )
-    return angle, size / _Curve.of(angle).sizes[name]
-
-
-def _angle_for(base: str, base_size: float, name: str, size: float) -> float:
-    """Each of length/height, deviation/height and deviation/length rises with the design angle."""
-
-    def reached(angle: float) -> float:
-        sizes = _Curve.of(angle).sizes
-        return sizes[name] / sizes[base] * base_size
-
-    least, most = reached(NARROWEST_ANGLE), reached(WIDEST_ANGLE)
-    if not least <= size <= most:
-        limit = f"at most {number_text(most)}" if size > most else f"at least {number_text(least)}"
-        raise NoSolutionError(f"with a {base} of {base_size:g} the {name} is {limit}, {size:g} was asked")
-    return last_within(lambda angle: math.log(size / reached(angle)), NARROWEST_ANGLE, WIDEST_ANGLE)
+    return angle, size / LineCurve.of(angle).sizes[name]

@@ -12,7 +12,7 @@ from cadlink.export.drafting.panel import (
 from cadlink.export.drafting.stack_panel import stack_panel
 from cadlink.export.lettering import shortened
 from cadlink.export.parts_list import part_rows
-from cadlink.export.summary import design_rows, position_rows, space_rows, verdict_text
+from cadlink.export.summary import design_rows, load_rows, position_rows, space_rows, verdict_text
 from cadlink.solver.design import length_text
 from cadlink.study import Study
 from cadlink.units import UNIT_NAMES
@@ -36,8 +36,9 @@ def panels_of(study: Study) -> list[Panel]:
     parts = [[row.name, str(row.quantity), row.size_text(design)] for row in part_rows(study)]
     return [
         *paragraphs("Notes", notes),
-        *([pairs("Requirements", asked)] if asked else []),
-        pairs("Results", reached),
+        *pairs("Requirements", asked),
+        *pairs("Results", reached),
+        *pairs("Drive and loads", load_rows(study)),
         _legend(study),
         *tables("Joints at the three positions", _joint_rows(study), "LRRRRRR"),
         *tables("Parts", [["part", "qty", "size"], *parts], "LRL"),

@@ -72,11 +72,11 @@ def paragraphs(heading: str, texts: Sequence[str]) -> list[Panel]:
     return panels
 
 
-def pairs(heading: str, rows: Sequence[tuple[str, str]]) -> Panel:
+def pairs(heading: str, rows: Sequence[tuple[str, str]]) -> list[Panel]:
     """Names and values, two to a row where both are short enough."""
     panel = Panel.headed(heading)
     rest = list(rows)
-    while rest:
+    while rest and panel.height <= TALLEST:
         short = [text_width(name + value, TEXT) + 4 * CELL_PADDING <= WIDTH / 2 for name, value in rest[:2]]
         count = 2 if short == [True, True] else 1
         cells, rest = rest[:count], rest[count:]
@@ -93,7 +93,7 @@ def pairs(heading: str, rows: Sequence[tuple[str, str]]) -> Panel:
         panel.height += LINE_PITCH + ROW_PADDING
     panel.rule(-1j * HEADING_ROOM, -1j * panel.height)
     panel.rule(-1j * panel.height, WIDTH - 1j * panel.height)
-    return panel
+    return [panel, *pairs(heading, rest)] if rows else []
 
 
 def _natural_widths(rows: Sequence[Sequence[str]]) -> list[float]:

@@ -8,7 +8,7 @@ from cadlink.export.lettering import shortened, text_width
 from cadlink.geometry.contour import Contour
 from cadlink.geometry.parts import BASE_PLATE
 from cadlink.solver.design import length_text
-from cadlink.solver.linkage import Linkage, SwivelPair
+from cadlink.solver.linkage import Linkage
 from cadlink.study import Study
 
 # In mm on paper.
@@ -30,7 +30,7 @@ class _Bar:
 
 def _chain_order(linkage: Linkage) -> list[str]:
     """The joints in an order that keeps each link's together, as far as a walk along the links does."""
-    pivots = {group.rod: [group.pivot] for group in linkage.groups if isinstance(group, SwivelPair)}
+    pivots = {channel.rod: list(linkage.bodies[block].joints) for block, channel in linkage.channels.items()}
     order: list[str] = []
 
     def visit(joint: str) -> None:
@@ -84,15 +84,9 @@ def stack_panel(study: Study) -> Panel:
     for slider in linkage.guides:
         x = xs[next(iter(linkage.bodies[slider].joints))]
         upright(x, 0.4 * step, ys[""] - THICKNESS / 2, ys[slider] - THICKNESS / 2, hatched=False)
-    for group in linkage.groups:
-        if isinstance(group, SwivelPair):
-            upright(
-                xs[group.pivot],
-                0.4 * step,
-                ys[group.block] + THICKNESS / 2,
-                ys[group.rod] + THICKNESS / 2,
-                False,
-            )
+    for block, channel in linkage.channels.items():
+        x = xs[next(iter(linkage.bodies[block].joints))]
+        upright(x, 0.4 * step, ys[block] + THICKNESS / 2, ys[channel.rod] + THICKNESS / 2, hatched=False)
     for plane, lane in lanes:
         panel.texts.append((str(plane), 1j * ys[lane[0].name], TEXT, "LEFT"))
         for bar in lane:

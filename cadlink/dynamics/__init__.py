@@ -1,0 +1,1 @@
+"""The motion in time, and the forces that go with it."""

@@ -1,0 +1,115 @@
+"""How the driver moves in time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadlink.errors import InputError, suggestion
+from cadlink.solver.jets import Reals
+from cadlink.solver.linkage import Linkage
+from cadlink.solver.requirements import refuse_together
+from cadlink.units import checked_length, checked_number
+
+# From the share of a stroke's time: the share of the stroke, and its two derivatives.
+LAWS: dict[str, Callable[[Reals], tuple[Reals, Reals, Reals]]] = {
+    "harmonic": lambda t: (
+        np.sin(math.pi / 2 * t) ** 2,
+        math.pi / 2 * np.sin(math.pi * t),
+        math.pi**2 / 2 * np.cos(math.pi * t),
+    ),
+    "cycloidal": lambda t: (t - np.sin(math.tau * t) / math.tau, 1 - np.cos(math.tau * t), math.tau * np.sin(math.tau * t)),
+    "polynomial": lambda t: (t**3 * (10 - 15 * t + 6 * t**2), 30 * (t * (1 - t)) ** 2, 60 * t * (1 - t) * (1 - 2 * t)),
+}
+DIRECTIONS = {"counterclockwise": 1, "clockwise": -1}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """`rpm` for a crank that turns fully; `stroke_time`, in seconds each way, for any other driver.
+
+    A positive `rpm` turns the way that the design is made for, unless `direction` is "clockwise" or
+    "counterclockwise" (before placement). `law` is "harmonic" (the default), "cycloidal" or "polynomial".
+    """
+
+    rpm: float | None = None
+    direction: str | None = None
+    stroke_time: float | None = None
+    law: str | None = None
+
+    def __post_init__(self) -> None:
+        refuse_together("a driver either turns fully or goes back and forth", rpm=self.rpm, stroke_time=self.stroke_time)
+        refuse_together("a crank turns at an even speed", rpm=self.rpm, law=self.law)
+        refuse_together("this driver goes both ways", stroke_time=self.stroke_time, direction=self.direction)
+        if self.stroke_time is not None:
+            checked_length("stroke_time", self.stroke_time)
+        elif self.rpm is None:
+            raise InputError("a drive needs rpm or stroke_time")
+        elif abs(checked_number("rpm", self.rpm)) < 1e-9 or (self.direction and self.rpm < 0):
+            raise InputError(f"rpm must be {'positive where direction is given' if self.rpm < 0 else 'other than 0'}")
+        for name, value, known in (("law", self.law, LAWS), ("direction", self.direction, DIRECTIONS)):
+            if value is not None and value not in known:
+                raise InputError(f"unknown {name} '{value}'; {suggestion(str(value), known)}")
+
+
+@dataclass(frozen=True)
+class Instants:
+    """`speeds` and `accelerations` are of the input in radians or units, per second."""
+
+    times: Reals
+    inputs: Reals
+    speeds: Reals
+    accelerations: Reals
+    # +1 where the input is rising or about to, else −1.
+    heading: Reals
+
+
+class Cycle:
+    """A whole turn, or there and back. Without a drive it has no speed, and its times are shares of it."""
+
+    def __init__(self, linkage: Linkage, drive: Drive | None) -> None:
+        self.linkage, self.drive = linkage, drive
+        self.span, self.duration = linkage.end - linkage.start, 1.0
+        self.law = LAWS[(drive and drive.law) or "harmonic"]
+        if drive is None:
+            return
+        if linkage.full_turn != (drive.rpm is not None):
+            motion, key = ("turns fully", "rpm") if linkage.full_turn else ("goes back and forth", "stroke_time")
+            raise InputError(f"the {linkage.driver.body} {motion}, so its drive takes {key}")
+        if drive.rpm is None:
+            self.duration = 2 * (drive.stroke_time or 0)
+        else:
+            self.duration = abs(self.span / (6 * drive.rpm))
+            sense = DIRECTIONS[drive.direction] if drive.direction else drive.rpm * self.span
+            self.span = math.copysign(self.span, sense)
+
+    def at_shares(self, shares: Reals) -> Instants:
+        if self.linkage.full_turn:
+            done, heading = shares, np.ones(len(shares))
+            speed, acceleration = heading, np.zeros(len(shares))
+        else:
+            heading = np.where(shares <= 0.5, 1.0, -1.0)
+            done, speed, acceleration = self.law(2 * np.minimum(shares, 1 - shares))
+            done, speed, acceleration = done.clip(0, 1), 2 * speed * heading, 4 * acceleration
+        scale = self.span * self.linkage.rate / self.duration * (self.drive is not None)
+        inputs = self.linkage.start * (1 - done) + (self.linkage.start + self.span if self.linkage.full_turn else self.linkage.end) * done
+        return Instants(shares * self.duration, inputs, speed * scale, acceleration * scale / self.duration, heading * np.sign(self.span))
+
+    def at_inputs(self, inputs: Reals) -> Instants:
+        """Within the first turn, or on the way there."""
+        done = (inputs - self.linkage.start) / self.span
+        if self.linkage.full_turn:
+            shares = np.where(done == 1, 1, done % 1)
+        elif self.drive and (outside := np.abs(done - 0.5) > 0.5 + 1e-9).any():
+            raise InputError(
+                f"the drive never reaches input {inputs[outside][0]:g}: "
+                f"it goes from {self.linkage.start:.9g} to {self.linkage.end:.9g}"
+            )
+        else:
+            shares, step = np.full(len(inputs), 0.25), 0.125
+            for _ in range(52):
+                shares, step = shares + step * np.where(self.law(2 * shares)[0] < done, 1, -1), step / 2
+            shares = np.where(done <= 0, 0, np.where(done >= 1, 0.5, shares))
+        found = self.at_shares(shares)
+        return Instants(found.times, inputs, found.speeds, found.accelerations, found.heading)

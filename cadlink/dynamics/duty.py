@@ -1,0 +1,54 @@
+"""The figures that size a motor and its pins: peaks and means over one cycle."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadlink.dynamics.drive import Cycle, Instants
+from cadlink.dynamics.forces import Forces
+from cadlink.solver.description import change_inputs
+from cadlink.solver.design import Design
+from cadlink.solver.jets import Reals
+
+STEPS = 3600
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A figure is None where a dead point leaves it without a bound. Those of power need a drive."""
+
+    peak_effort: float | None
+    rms_effort: float | None
+    peak_power: float | None
+    mean_power: float | None
+    pins: dict[str, float | None]
+    sides: dict[str, float | None]
+    dead_inputs: list[float]
+
+
+def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces]) -> Duty:
+    even = forces_at(cycle.at_shares((np.arange(STEPS) + 0.5) / STEPS))
+    # Peaks and dead points may lie between the even steps: at the positions, the ends and the change points.
+    linkage = design.linkage
+    special = np.array([*(value for _, value in design.stations), linkage.start, linkage.end, *change_inputs(linkage)])
+    if not linkage.full_turn:
+        special = special.clip(*sorted((linkage.start, linkage.end)))
+    marked = forces_at(cycle.at_inputs(special))
+
+    def peak(*samples: Reals) -> float | None:
+        most = float(np.abs(np.concatenate(samples)).max())
+        return most if math.isfinite(most) else None
+
+    effort = peak(even.effort, marked.effort)
+    dead = ~np.isfinite(np.sum([marked.effort, *marked.pins.values()], axis=0))
+    return Duty(
+        effort,
+        None if effort is None else float(np.sqrt(np.mean(even.effort**2))),
+        peak(even.power, marked.power),
+        None if effort is None else float(np.mean(even.power)),
+        {joint: peak(force, marked.pins[joint]) for joint, force in even.pins.items()},
+        {name: peak(force, marked.sides[name]) for name, force in even.sides.items()},
+        sorted({round(value, 6) for value in special[dead].tolist()}),
+    )

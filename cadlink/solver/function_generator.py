@@ -1,0 +1,73 @@
+"""A four-bar whose rocker stands at three given angles when its crank stands at three others.
+
+For crank a, coupler b, rocker c and frame d, Freudenstein's equation is linear in its three constants:
+
+    (d/a) cos ψ − (d/c) cos φ + (a² − b² + c² + d²)/(2ac) = cos(φ − ψ)
+"""
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cadlink.errors import NoSolutionError
+from cadlink.solver.description import design_of
+from cadlink.solver.design import Design
+from cadlink.solver.drawn import moving
+from cadlink.solver.four_bar import four_bar, require_positions, turn_mark, with_transmission_mark
+from cadlink.solver.kinematics import move, transfer
+from cadlink.solver.requirements import checked_angle_limit, checked_numbers, method, require_angle
+
+ADVICE = "shift all input_angles, or all output_angles, by the same amount"
+
+
+@method
+def function_generator(
+    *,
+    frame: float,
+    input_angles: Sequence[float],
+    output_angles: Sequence[float],
+    min_transmission_angle: float | None = None,
+    units: str = "mm",
+) -> Design:
+    """A four-bar with A0 at the origin and B0 at x = `frame`, through three pairs of angles from +x."""
+    allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
+    inputs, outputs = checked_numbers("input_angles", input_angles, 3), checked_numbers("output_angles", output_angles, 3)
+    if not ((inputs[1] - inputs[0]) * (inputs[2] - inputs[1]) > 0 and abs(inputs[2] - inputs[0]) < 360):
+        raise NoSolutionError("the positions are out of order: input_angles must rise or fall, within one turn")
+    crank_angles, rocker_angles = np.radians(inputs), np.radians(outputs)
+    terms = np.stack([np.cos(rocker_angles), -np.cos(crank_angles), np.ones(3)], axis=1)
+    constants = np.linalg.solve(terms, np.cos(crank_angles - rocker_angles)) if np.linalg.cond(terms) < 1e10 else np.zeros(3)
+    if np.abs(constants[:2]).min() < 1e-6:
+        raise NoSolutionError(f"these angles fix no four-bar of finite size; {ADVICE}")
+    crank, rocker = (frame / constants[:2]).tolist()
+    pins = [frame + cmath.rect(rocker, angle) for angle in rocker_angles]
+    # A negative length is a link that points the other way.
+    turned = [name for name, length in (("crank", crank), ("rocker", rocker)) if length < 0]
+    inputs = [value + 180 * (crank < 0) for value in inputs]
+    travel, drawn = four_bar({"A0": 0j, "A": cmath.rect(crank, crank_angles[0]), "B": pins[0], "B0": frame + 0j}, inputs[0])
+    require_positions(travel, inputs, pins, ADVICE)
+    made = moving(travel, drawn, inputs[::2])
+    swing = transfer(move(made, inputs), inputs[0])[0]
+    if np.abs(swing - np.subtract(outputs, outputs[0])).max() > 1:
+        raise NoSolutionError(
+            f"the positions are out of order: the rocker reaches them the other way round, by turning "
+            f"{swing[1]:.4g}° and {swing[2]:.4g}°; {ADVICE}"
+        )
+    stations = tuple(zip(("first pair", "second pair", "third pair"), inputs, strict=True))
+    design = design_of("function-generator", made, stations, units, "by Freudenstein's equation")
+    require_angle(float(design.quality["min_transmission_angle"]), allowed, "the angle of this four-bar", f"; {ADVICE}")
+    ends = move(made, inputs[::2]).at("A").tolist()
+    marks = (
+        turn_mark("input angle", 0j, ends[0], ends[1], inputs[2] - inputs[0]),
+        turn_mark("output angle", frame + 0j, pins[0], pins[2], float(swing[2])),
+    )
+    return with_transmission_mark(
+        replace(
+            design,
+            quality={key: design.quality[key] for key in ("min_transmission_angle", "grashof")},
+            warnings=tuple(f"the {name} points the other way: its angles are those asked for, plus 180°" for name in turned),
+            marks=(*design.marks, *marks),
+        )
+    )

@@ -1,0 +1,93 @@
+"""A four-bar that carries its coupler through three poses.
+
+Each pin of the coupler has three places, and its fixed pivot is the center of the circle through them. Seen
+from the coupler, a fixed pivot has three places too, so the same construction finds a pin for a given pivot.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cadlink.errors import InputError, NoSolutionError
+from cadlink.solver.description import design_of
+from cadlink.solver.design import Design
+from cadlink.solver.drawn import moving
+from cadlink.solver.four_bar import angle_of, four_bar, require_positions, with_transmission_mark
+from cadlink.solver.linkage import Output
+from cadlink.solver.requirements import checked_angle_limit, checked_numbers, method, refuse_together, require_angle
+from cadlink.solver.travel import Travel
+
+
+@method
+def three_position(
+    *,
+    poses: Sequence[Sequence[float]],
+    pivots: Sequence[Sequence[float]] | None = None,
+    pins: Sequence[Sequence[float]] | None = None,
+    min_transmission_angle: float | None = None,
+    full_turn: bool = False,
+    units: str = "mm",
+) -> Design:
+    """A four-bar whose coupler takes three `poses` in order: each the x and y of its point K, and its angle.
+
+    Give either the fixed `pivots` A0 and B0, or the coupler's `pins` A and B at the first pose.
+    """
+    allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
+    refuse_together("each fixes the other", pivots=pivots, pins=pins)
+    name, given = ("pins", pins) if pivots is None else ("pivots", pivots)
+    if given is None or len(given) != 2:
+        raise InputError("a three-position needs two pivots or two pins, each as [x, y]")
+    if len(poses) != 3:
+        raise InputError(f"poses must be three of [x, y, angle], not {len(poses)}")
+    numbers = [checked_numbers("each pose", pose, 3) for pose in poses]
+    points = [complex(x, y) for x, y, _ in numbers]
+    turns = [cmath.rect(1, math.radians(angle - numbers[0][2])) for _, _, angle in numbers]
+
+    def places(pin: complex) -> list[complex]:
+        return [point + turn * (pin - points[0]) for point, turn in zip(points, turns, strict=True)]
+
+    joints: dict[str, complex] = {}
+    for side, at in zip("AB", (complex(*checked_numbers(f"each of {name}", it, 2)) for it in given), strict=True):
+        if pivots is None:
+            joints |= {f"{side}0": _center(places(at), f"the pin {side}"), side: at}
+        else:
+            seen = [points[0] + (at - point) / turn for point, turn in zip(points, turns, strict=True)]
+            joints |= {f"{side}0": at, side: _center(seen, f"the pivot {side}0, seen from the coupler,")}
+    traced = next((it for it in "AB" if abs(joints[it] - points[0]) <= 1e-6 * abs(joints["A"] - joints["B"])), "K")
+    joints.setdefault(traced, points[0])
+    advice = f"move the {name}, or swap them to drive the other side"
+    travel, drawn = four_bar(joints)
+    inputs = _in_order(travel, drawn, [angle_of(pin - joints["A0"]) for pin in places(joints["A"])], advice)
+    require_positions(travel, inputs, places(joints["B"]), advice)
+    if full_turn and not travel.period:
+        raise NoSolutionError(f"the crank of this four-bar cannot turn fully; {advice}")
+    end = drawn + math.copysign(travel.period or 0, inputs[2] - drawn) if full_turn else inputs[2]
+    # The output is the point's travel from its first place toward its last.
+    way = points[2] - points[0] or 1
+    made = replace(moving(travel, drawn, [drawn, end]), output=Output(traced, way / abs(way)))
+    stations = tuple(zip(("first pose", "second pose", "third pose"), inputs, strict=True))
+    design = design_of("three-position", made, stations, units, "by the circles through three positions")
+    require_angle(float(design.quality["min_transmission_angle"]), allowed, f"the angle with these {name}")
+    quality = {key: design.quality[key] for key in ("min_transmission_angle", "grashof")}
+    return with_transmission_mark(replace(design, quality=quality, marks=design.marks[:-1]))
+
+
+def _center(places: list[complex], subject: str) -> complex:
+    second, third = places[1] - places[0], places[2] - places[0]
+    doubled_area = (second.conjugate() * third).imag
+    if abs(doubled_area) <= 1e-9 * max(abs(second), abs(third)) ** 2:
+        raise NoSolutionError(f"the three places of {subject} lie on one line, so no circle passes through them; move it")
+    return places[0] + (abs(second) ** 2 * third - abs(third) ** 2 * second) / (2j * doubled_area)
+
+
+def _in_order(travel: Travel, drawn: float, angles: list[float], advice: str) -> list[float]:
+    """The inputs on the way round that meets the second position before the third."""
+    ahead = [(angle - angles[0]) % 360 for angle in angles]
+    inputs = [drawn + it for it in ahead] if ahead[1] < ahead[2] else [drawn - -it % 360 for it in ahead]
+    if travel.low is not None and travel.high is not None and not travel.low <= inputs[2] <= travel.high:
+        # If the other way round reaches both, only the order is at fault.
+        if all((angle - travel.low) % 360 <= travel.high - travel.low for angle in angles):
+            order = sorted((1, 2, 3), key=lambda number: (angles[number - 1] - (travel.low or 0)) % 360)
+            raise NoSolutionError(f"the positions are out of order: the crank meets them as {order}; {advice}")
+    return inputs
