@@ -190,7 +190,9 @@ def animate(
     study = _study(spec, settings)
     with progress_bar("Animating") as progress:
         pixels = int(sides[1]), int(sides[2])
-        cadlink.animate(study.project, output, frames=frames, fps=fps, size=pixels, real_time=real_time, progress=progress)
+        cadlink.animate(
+            study.project, output, frames=frames, fps=fps, size=pixels, real_time=real_time, progress=progress
+        )
     _wrote(study, output)
 
 

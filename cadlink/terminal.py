@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from cadlink.export.summary import (
     LEFT_OUT,
     collision_rows,
-    load_rows,
     design_rows,
+    load_rows,
     plain,
     point_text,
     position_rows,

@@ -19,8 +19,16 @@ LAWS: dict[str, Callable[[Reals], tuple[Reals, Reals, Reals]]] = {
         math.pi / 2 * np.sin(math.pi * t),
         math.pi**2 / 2 * np.cos(math.pi * t),
     ),
-    "cycloidal": lambda t: (t - np.sin(math.tau * t) / math.tau, 1 - np.cos(math.tau * t), math.tau * np.sin(math.tau * t)),
-    "polynomial": lambda t: (t**3 * (10 - 15 * t + 6 * t**2), 30 * (t * (1 - t)) ** 2, 60 * t * (1 - t) * (1 - 2 * t)),
+    "cycloidal": lambda t: (
+        t - np.sin(math.tau * t) / math.tau,
+        1 - np.cos(math.tau * t),
+        math.tau * np.sin(math.tau * t),
+    ),
+    "polynomial": lambda t: (
+        t**3 * (10 - 15 * t + 6 * t**2),
+        30 * (t * (1 - t)) ** 2,
+        60 * t * (1 - t) * (1 - 2 * t),
+    ),
 }
 DIRECTIONS = {"counterclockwise": 1, "clockwise": -1}
 
@@ -39,7 +47,9 @@ class Drive:
     law: str | None = None
 
     def __post_init__(self) -> None:
-        refuse_together("a driver either turns fully or goes back and forth", rpm=self.rpm, stroke_time=self.stroke_time)
+        refuse_together(
+            "a driver either turns fully or goes back and forth", rpm=self.rpm, stroke_time=self.stroke_time
+        )
         refuse_together("a crank turns at an even speed", rpm=self.rpm, law=self.law)
         refuse_together("this driver goes both ways", stroke_time=self.stroke_time, direction=self.direction)
         if self.stroke_time is not None:
@@ -47,7 +57,9 @@ class Drive:
         elif self.rpm is None:
             raise InputError("a drive needs rpm or stroke_time")
         elif abs(checked_number("rpm", self.rpm)) < 1e-9 or (self.direction and self.rpm < 0):
-            raise InputError(f"rpm must be {'positive where direction is given' if self.rpm < 0 else 'other than 0'}")
+            raise InputError(
+                f"rpm must be {'positive where direction is given' if self.rpm < 0 else 'other than 0'}"
+            )
         for name, value, known in (("law", self.law, LAWS), ("direction", self.direction, DIRECTIONS)):
             if value is not None and value not in known:
                 raise InputError(f"unknown {name} '{value}'; {suggestion(str(value), known)}")
@@ -75,7 +87,9 @@ class Cycle:
         if drive is None:
             return
         if linkage.full_turn != (drive.rpm is not None):
-            motion, key = ("turns fully", "rpm") if linkage.full_turn else ("goes back and forth", "stroke_time")
+            motion, key = (
+                ("turns fully", "rpm") if linkage.full_turn else ("goes back and forth", "stroke_time")
+            )
             raise InputError(f"the {linkage.driver.body} {motion}, so its drive takes {key}")
         if drive.rpm is None:
             self.duration = 2 * (drive.stroke_time or 0)
@@ -93,8 +107,17 @@ class Cycle:
             done, speed, acceleration = self.law(2 * np.minimum(shares, 1 - shares))
             done, speed, acceleration = done.clip(0, 1), 2 * speed * heading, 4 * acceleration
         scale = self.span * self.linkage.rate / self.duration * (self.drive is not None)
-        inputs = self.linkage.start * (1 - done) + (self.linkage.start + self.span if self.linkage.full_turn else self.linkage.end) * done
-        return Instants(shares * self.duration, inputs, speed * scale, acceleration * scale / self.duration, heading * np.sign(self.span))
+        inputs = (
+            self.linkage.start * (1 - done)
+            + (self.linkage.start + self.span if self.linkage.full_turn else self.linkage.end) * done
+        )
+        return Instants(
+            shares * self.duration,
+            inputs,
+            speed * scale,
+            acceleration * scale / self.duration,
+            heading * np.sign(self.span),
+        )
 
     def at_inputs(self, inputs: Reals) -> Instants:
         """Within the first turn, or on the way there."""

@@ -32,9 +32,11 @@ def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces
     even = forces_at(cycle.at_shares((np.arange(STEPS) + 0.5) / STEPS))
     # Peaks and dead points may lie between the even steps: at the positions, the ends and the change points.
     linkage = design.linkage
-    special = np.array([*(value for _, value in design.stations), linkage.start, linkage.end, *change_inputs(linkage)])
+    special = np.array(
+        [*(value for _, value in design.stations), linkage.start, linkage.end, *change_inputs(linkage)]
+    )
     if not linkage.full_turn:
-        special = special.clip(*sorted((linkage.start, linkage.end)))
+        special = special.clip(min(linkage.start, linkage.end), max(linkage.start, linkage.end))
     marked = forces_at(cycle.at_inputs(special))
 
     def peak(*samples: Reals) -> float | None:

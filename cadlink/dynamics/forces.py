@@ -69,7 +69,9 @@ def _load(design: Design, loads: Loads, motion: Motion, instants: Instants) -> t
 
 
 @np.errstate(invalid="ignore", over="ignore")
-def forces_of(design: Design, loads: Loads, inertias: Mapping[str, Inertia], cycle: Cycle, instants: Instants) -> Forces:
+def forces_of(
+    design: Design, loads: Loads, inertias: Mapping[str, Inertia], cycle: Cycle, instants: Instants
+) -> Forces:
     linkage, metres = design.linkage, MM_PER_UNIT[design.units] / 1000
     motion = move(linkage, instants.inputs, rates=True)
     load, way = _load(design, loads, motion, instants)
@@ -95,7 +97,7 @@ def forces_of(design: Design, loads: Loads, inertias: Mapping[str, Inertia], cyc
         work -= way * load * (joint.first * output.direction.conjugate()).real * metres
     effort = -work / (1 if linkage.turns else metres)
     held, sides = balance.solve(dead_points(motion))
-    on_frame = {joint: -sum(held[joint]) for joint in linkage.fixed}
+    on_frame = {joint: -np.sum(held[joint], axis=0) for joint in linkage.fixed}
     pins = {joint: np.abs([*it, on_frame.get(joint, 0 * load)]).max(axis=0) for joint, it in held.items()}
     return Forces(
         load,

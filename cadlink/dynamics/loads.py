@@ -69,11 +69,17 @@ class Loads:
         if self.table is not None:
             steps = np.diff([checked_numbers("each row of table", row, 2)[0] for row in self.table])
             if not len(steps) or not ((steps > 0).all() or (steps < 0).all()):
-                raise InputError("table needs two rows or more of [output, load], with the output rising or falling")
+                raise InputError(
+                    "table needs two rows or more of [output, load], with the output rising or falling"
+                )
 
     @property
     def gravity_vector(self) -> complex:
-        return -1j * STANDARD_GRAVITY * self.gravity if isinstance(self.gravity, bool) else complex(*self.gravity)
+        return (
+            -1j * STANDARD_GRAVITY * self.gravity
+            if isinstance(self.gravity, bool)
+            else complex(*self.gravity)
+        )
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,9 @@ def inertia_of(link: Link, loads: Loads, metres: float) -> Inertia:
     triangles = cross(starts, ends) / 2
     area = float(triangles.sum())
     center = complex((triangles * (starts + ends)).sum() / (3 * area))
-    polar = float((triangles * (abs(starts) ** 2 + abs(ends) ** 2 + (starts * ends.conjugate()).real)).sum() / 6)
+    polar = float(
+        (triangles * (abs(starts) ** 2 + abs(ends) ** 2 + (starts * ends.conjugate()).real)).sum() / 6
+    )
     density = loads.density if given.density is None else given.density
     mass = density * area * link.thickness * metres**3 if given.mass is None else given.mass
     moment = mass * (polar / area - abs(center) ** 2) * metres**2 if given.inertia is None else given.inertia

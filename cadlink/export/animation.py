@@ -53,7 +53,9 @@ def _in_real_time(study: Study, frames: int | None, fps: float | None, suffix: s
     duration, most = study.cycle.duration, MOST_FPS[suffix]
     if frames is None:
         rate = DEFAULT_FPS if fps is None else checked_number("fps", fps)
-        frames = min(max(2, round(duration * rate)), math.floor(duration * most + 1e-9)) if 0 < rate <= most else 0
+        frames = (
+            min(max(2, round(duration * rate)), math.floor(duration * most + 1e-9)) if 0 < rate <= most else 0
+        )
     if not (2 <= frames <= MOST_FRAMES and LEAST_FPS <= frames / duration <= most + 1e-9):
         raise InputError(
             f"a cycle of {duration:.4g} s cannot be shown in real time like this: a {suffix} takes "

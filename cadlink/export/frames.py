@@ -200,7 +200,10 @@ class Frames:
             efforts = study.forces(instants).effort
             finite = np.isfinite(efforts)
             places = max(0, 3 - math.floor(math.log10(np.abs(efforts[finite]).max(initial=0) or 1)))
-            readout[name] = [f"{it:z.{places}f} {unit}" if known else "unbounded" for it, known in zip(efforts, finite, strict=True)]
+            readout[name] = [
+                f"{it:z.{places}f} {unit}" if known else "unbounded"
+                for it, known in zip(efforts, finite, strict=True)
+            ]
         elif study.project.drive:
             readout["time"] = [f"{time:.2f} s" for time in instants.times]
         return readout

@@ -63,7 +63,9 @@ def _columns(study: Study, inputs: Reals, instants: Instants | None) -> dict[str
 
     for joint in linkage.joints:
         add(f"{joint}_", placement.point(motion.at(joint)))
-    columns |= zip(("output", "output_d1", "output_d2"), transfer(motion, study.design.stations[0][1]), strict=True)
+    columns |= zip(
+        ("output", "output_d1", "output_d2"), transfer(motion, study.design.stations[0][1]), strict=True
+    )
     columns["transmission_angle"] = motion.transmission_angle
     if instants and study.project.drive:
         columns["time"] = instants.times

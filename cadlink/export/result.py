@@ -121,7 +121,10 @@ def _space(study: Study) -> dict[str, Any]:
 
 def _stack(study: Study) -> dict[str, Any]:
     stack = study.stack
-    conflicts = [{"link": it.link, **({"pin": it.pin} if it.pin else {"other_link": it.other})} for it in stack.conflicts]
+    conflicts = [
+        {"link": it.link, **({"pin": it.pin} if it.pin else {"other_link": it.other})}
+        for it in stack.conflicts
+    ]
     if conflicts:
         return {"planes": None, "pin_lengths": None, "depth": None, "conflicts": conflicts}
     return {
@@ -137,12 +140,16 @@ def _loads(study: Study) -> dict[str, Any] | None:
     if duty is None:
         return None
     return {
-        "drive_torque" if study.linkage.turns else "drive_force": {"peak": duty.peak_effort, "rms": duty.rms_effort},
+        "drive_torque" if study.linkage.turns else "drive_force": {
+            "peak": duty.peak_effort,
+            "rms": duty.rms_effort,
+        },
         "drive_power": {"peak": duty.peak_power, "mean": duty.mean_power} if study.project.drive else None,
         "pin_forces": duty.pins,
         "side_forces": duty.sides,
         "unbounded_at": duty.dead_inputs,
         "links": {
-            name: {"mass": it.mass, "center": _pair(it.center), "inertia": it.moment} for name, it in study.inertias.items()
+            name: {"mass": it.mass, "center": _pair(it.center), "inertia": it.moment}
+            for name, it in study.inertias.items()
         },
     }

@@ -39,17 +39,29 @@ def _value_text(design: Design, name: str, value: Value) -> str:
     return quantity_text(name, value, design.units)
 
 
+def _same(asked: object, reached: Value) -> bool:
+    if isinstance(asked, float) and isinstance(reached, float):
+        return math.isclose(asked, reached, rel_tol=1e-7)
+    return asked == reached
+
+
 def design_rows(design: Design) -> dict[str, Rows]:
     """Requirements that are lists of points or names are left to the table of positions."""
     asked = [
-        (label(name), ", ".join(quantity_text(name, it, design.units) for it in (value if isinstance(value, list) else [value])))
+        (
+            label(name),
+            ", ".join(
+                quantity_text(name, it, design.units)
+                for it in (value if isinstance(value, list) else [value])
+            ),
+        )
         for name, value in design.requirements.items()
         if not isinstance(value, list | dict) or kind_of(name) == "angle"
     ]
     reached = [
         (label(name), _value_text(design, name, value))
         for name, value in design.quality.items()
-        if design.requirements.get(name) != value
+        if not _same(design.requirements.get(name), value)
     ]
     for name, (low, high) in design.ranges.items():
         if low != high:
@@ -68,7 +80,10 @@ def load_rows(study: Study) -> Rows:
     if duty is None:
         return rows
     effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
-    figures = [(f"peak drive {effort}", duty.peak_effort, unit), (f"RMS drive {effort}", duty.rms_effort, unit)]
+    figures = [
+        (f"peak drive {effort}", duty.peak_effort, unit),
+        (f"RMS drive {effort}", duty.rms_effort, unit),
+    ]
     if study.project.drive:
         # Without a load the mean is 0 but for rounding.
         mean = duty.mean_power and duty.mean_power * (abs(duty.mean_power) > 1e-9 * (duty.peak_power or 0))
@@ -76,7 +91,10 @@ def load_rows(study: Study) -> Rows:
     figures += [(f"peak force, pin {joint}", force, "N") for joint, force in duty.pins.items()]
     figures += [(f"peak side force, {name}", force, "N") for name, force in duty.sides.items()]
     figures.append(("moving mass", sum(it.mass for it in study.inertias.values()), "kg"))
-    return rows + [(name, "unbounded" if value is None else f"{number_text(value, 4)} {unit}") for name, value, unit in figures]
+    return rows + [
+        (name, "unbounded" if value is None else f"{number_text(value, 4)} {unit}")
+        for name, value, unit in figures
+    ]
 
 
 def position_rows(design: Design) -> Rows:

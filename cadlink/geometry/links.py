@@ -186,9 +186,7 @@ def _link(
         return Link(name, body, own.contours, holes, thickness, error=own.error, warnings=own.warnings)
     if body.kind == "bar":
         radius = extent[1] / 2
-        return Link(
-            name, body, (Contour.rounded(_hull(body), radius),), holes, thickness, radius
-        )
+        return Link(name, body, (Contour.rounded(_hull(body), radius),), holes, thickness, radius)
     corner = complex(*extent) / 2
     return Link(name, body, (Contour.box(-corner, corner),), holes, thickness)
 

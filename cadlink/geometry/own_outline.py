@@ -53,7 +53,9 @@ def locate(
     holes.sort(key=lambda hole: (round(hole.center.real / slack), hole.center.imag))
     if centers is not None:
         holes = _named_holes(subject, holes, centers, list(body.joints), slack)
-    chosen, to_link = _pin_holes(subject, holes, list(body.joints.values()), centers is not None, slack, units)
+    chosen, to_link = _pin_holes(
+        subject, holes, list(body.joints.values()), centers is not None, slack, units
+    )
     warnings = part.warnings
     miss = max(abs(to_link(hole.center) - at) for hole, at in zip(chosen, body.joints.values(), strict=True))
     if miss > slack / 10:
@@ -111,7 +113,9 @@ def _pin_holes(
 ) -> tuple[list[_Hole], Callable[[complex], complex]]:
     """The holes in the order of the joints, and the move from the drawing into the link's frame."""
     if len(holes) < len(joints):
-        raise InputError(f"{subject} is located by its pin holes: it needs {len(joints)} round, and has {len(holes)}")
+        raise InputError(
+            f"{subject} is located by its pin holes: it needs {len(joints)} round, and has {len(holes)}"
+        )
     count = min(2, len(joints))
     length = abs(joints[count - 1])
 
@@ -128,7 +132,9 @@ def _pin_holes(
             fitting.setdefault(frozenset(chosen), (chosen, move))
     if not fitting and len(joints) > 2:
         places = ", ".join(f"[{number_text(at.real)}, {number_text(at.imag)}]" for at in joints)
-        raise InputError(f"{subject} needs pin holes that lie to each other as {places}; it has {_listed(holes)}")
+        raise InputError(
+            f"{subject} needs pin holes that lie to each other as {places}; it has {_listed(holes)}"
+        )
     if not fitting:
         nearest = list(min(pairs, key=miss))
         raise InputError(

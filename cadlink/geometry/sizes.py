@@ -96,7 +96,9 @@ def default_width(linkage: Linkage, units: str) -> float:
     shortest, longest = min(linkage.bar_lengths), linkage.size
     motion = move(linkage, linkage.inputs(720))
     pairs = (pair for pair in itertools.product(linkage.fixed, linkage.joints) if pair[0] != pair[1])
-    closest = min((float(np.abs(motion.at(one) - motion.at(other)).min()) for one, other in pairs), default=longest)
+    closest = min(
+        (float(np.abs(motion.at(one) - motion.at(other)).min()) for one, other in pairs), default=longest
+    )
     # Where a joint goes right over a shaft, slimness would gain nothing.
     slim = 0.45 * closest if closest > longest / 50 else longest / 30
     return stock_size(min(0.135 * math.sqrt(shortest * longest), slim, 0.5 * shortest), units)

@@ -80,7 +80,9 @@ class _Search:
         """Two parts meet unless they are proved to stay apart over the whole motion."""
         if pin is not None:
             other = self.linkage.bodies_on(pin)[0]
-            shape = Shape((np.array([self.linkage.bodies[other].joints[pin]]),), self.hardware.spacers[pin] / 2)
+            shape = Shape(
+                (np.array([self.linkage.bodies[other].joints[pin]]),), self.hardware.spacers[pin] / 2
+            )
         elif any({link, other} <= holders for holders in self.holders.values()):
             return True
         else:
@@ -107,12 +109,16 @@ class _Search:
     def passing(self, behind: Links) -> list[str]:
         """The pins that come from behind and go on."""
         fixed = self.linkage.fixed
-        return [joint for joint, it in self.holders.items() if it - behind and (it & behind or joint in fixed)]
+        return [
+            joint for joint, it in self.holders.items() if it - behind and (it & behind or joint in fixed)
+        ]
 
     def conflicts(self, behind: Links, layer: Links) -> Iterator[Conflict]:
         channels = self.linkage.channels
         cheeks = {block for block in channels.keys() & behind if channels[block].rod in layer}
-        present = [name for name in self.names if name in layer | cheeks | (self.linkage.guides.keys() - behind)]
+        present = [
+            name for name in self.names if name in layer | cheeks | (self.linkage.guides.keys() - behind)
+        ]
         for one, other in itertools.combinations(present, 2):
             if self._meet(one, other):
                 yield Conflict(one, other=other)
@@ -124,7 +130,9 @@ class _Search:
     def best(self) -> tuple[list[Links], tuple[Conflict, ...]]:
         """By Dijkstra's method. Once it is proved that there is no stack, a near miss is good enough."""
         order = itertools.count()
-        queue: list[tuple[tuple[int, ...], int, list[Links], tuple[Conflict, ...]]] = [((0, 0, 0, 0), 0, [], ())]
+        queue: list[tuple[tuple[int, ...], int, list[Links], tuple[Conflict, ...]]] = [
+            ((0, 0, 0, 0), 0, [], ())
+        ]
         settled: set[Links] = set()
         while True:
             cost, _, layers, conflicts = heapq.heappop(queue)
@@ -147,10 +155,15 @@ def find_stack(linkage: Linkage, hardware: Hardware, tolerance: float) -> Stack:
     """The fewest planes; among those, the sliders nearest the base plate, and then the shortest pins."""
     search = _Search(linkage, hardware, tolerance)
     layers, conflicts = search.best()
-    planes = {name: plane for name in linkage.bodies for plane, layer in enumerate(layers, 1) if name in layer}
+    planes = {
+        name: plane for name in linkage.bodies for plane, layer in enumerate(layers, 1) if name in layer
+    }
     thicknesses = [max(hardware.links[name].thickness for name in layer) + hardware.gap for layer in layers]
     backs = list(itertools.accumulate(thicknesses, initial=hardware.gap))
-    spans = {name: (backs[plane - 1], backs[plane - 1] + hardware.links[name].thickness) for name, plane in planes.items()}
+    spans = {
+        name: (backs[plane - 1], backs[plane - 1] + hardware.links[name].thickness)
+        for name, plane in planes.items()
+    }
     pins = {}
     for joint, holders in search.holders.items():
         back = -hardware.base_thickness if joint in linkage.fixed else min(spans[name][0] for name in holders)

@@ -6,7 +6,6 @@ true swept region and the cells lie within the step's *stray* of each other.
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np

@@ -45,7 +45,9 @@ def _si(**factors: float) -> BeforeValidator:
 def _travel(value: object, info: ValidationInfo) -> float:
     """An angle or a length, whichever the linkage makes it."""
     if isinstance(value, str):
-        value = quantity(value, "angle" if re.search("°|º|deg", value.lower()) else "length", str(info.context))
+        value = quantity(
+            value, "angle" if re.search("°|º|deg", value.lower()) else "length", str(info.context)
+        )
     return checked_number("it", value)
 
 
@@ -225,7 +227,11 @@ class LoadsTable(Table):
 
 
 class LoadRows(Table):
-    table: list[Annotated[tuple[Travel, Annotated[float, _si(**FORCE_UNITS, **TORQUE_UNITS)]], _numbers("output, load")]]
+    table: list[
+        Annotated[
+            tuple[Travel, Annotated[float, _si(**FORCE_UNITS, **TORQUE_UNITS)]], _numbers("output, load")
+        ]
+    ]
 
 
 class Spec(Table):

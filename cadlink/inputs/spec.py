@@ -207,16 +207,18 @@ def _links(table: schema.LinksTable, design: Design, files: _Files) -> Links:
 
 
 def _loads(table: schema.LoadsTable, design: Design, files: _Files) -> Loads:
-    keys = dict(table) | {"each": {}}
+    keys: dict[str, Any] = dict(table) | {"each": {}}
     for name, given in _by_link(table.each, design).items():
         with about(f"loads.{name}"):
             keys["each"][name] = Mass(**dict(given))
     if isinstance(table.table, str):
-        from cadlink.inputs.tables import number_rows
+        from cadlink.inputs.tables import number_pairs
 
         with about("loads.table"):
-            keys["table"] = number_rows(files.locate(schema.file_path(table.table)))
+            keys["table"] = number_pairs(files.locate(schema.file_path(table.table)))
     if keys["table"] is not None:
-        keys["table"] = schema.validated(schema.LoadRows, {"table": keys["table"]}, design.units, "loads").table
+        keys["table"] = schema.validated(
+            schema.LoadRows, {"table": keys["table"]}, design.units, "loads"
+        ).table
     with about("loads"):
         return Loads(**keys)

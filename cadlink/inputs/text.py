@@ -75,7 +75,9 @@ def scaled_quantity(text: str, factors: Mapping[str, float]) -> float:
     """`factors` names units by their letters and digits alone: kgm3 is kg/m³."""
     number, suffix = _number_and_unit(text)
     bare = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", suffix))
-    factor = {"": 1, **{unit.lower(): it for unit, it in factors.items()}}.get(bare if bare or not suffix else "?")
+    factor = {"": 1, **{unit.lower(): it for unit, it in factors.items()}}.get(
+        bare if bare or not suffix else "?"
+    )
     if factor is None:
         raise InputError(f'"{text}" is not in {" or ".join(factors)}')
     return number * factor

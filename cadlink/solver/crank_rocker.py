@@ -21,7 +21,13 @@ from cadlink.solver.design import Design
 from cadlink.solver.drawn import moving
 from cadlink.solver.four_bar import angle_of, four_bar, turn_mark, with_transmission_mark
 from cadlink.solver.kinematics import move
-from cadlink.solver.requirements import checked_angle_limit, method, range_text, refuse_together, require_angle
+from cadlink.solver.requirements import (
+    checked_angle_limit,
+    method,
+    range_text,
+    refuse_together,
+    require_angle,
+)
 from cadlink.solver.roots import last_within
 from cadlink.units import angle_text
 
@@ -50,7 +56,9 @@ class Family:
 
     def angle(self, ratio: float) -> float:
         crank, coupler, rocker, frame = self.lengths(ratio)
-        cosine = (abs(coupler**2 + rocker**2 - frame**2 - crank**2) + 2 * frame * crank) / (2 * coupler * rocker)
+        cosine = (abs(coupler**2 + rocker**2 - frame**2 - crank**2) + 2 * frame * crank) / (
+            2 * coupler * rocker
+        )
         return math.degrees(math.acos(min(1.0, cosine)))
 
     @property
@@ -64,17 +72,24 @@ class Family:
         return min(self.longest, math.sqrt(t / root))
 
     def ratios(self, angle: float) -> tuple[float, float]:
-        low, high = (last_within(lambda it: self.angle(it) - angle, self.best, end) if angle else end for end in (1, self.longest))
+        low, high = (
+            last_within(lambda it: self.angle(it) - angle, self.best, end) if angle else end
+            for end in (1, self.longest)
+        )
         return low, high
 
 
 def best_family(swing: float, ratio: float) -> Family:
     """Either stroke may be the slow one."""
     lead = 180 * (ratio - 1) / (ratio + 1)
-    families = [Family(turn, swing) for turn in (180 + lead, 180 - lead) if abs(turn - 180 - swing / 2) < 90 - 1e-6]
+    families = [
+        Family(turn, swing) for turn in (180 + lead, 180 - lead) if abs(turn - 180 - swing / 2) < 90 - 1e-6
+    ]
     if not families:
         most = (270 + swing / 2) / (90 - swing / 2)
-        raise NoSolutionError(f"for an output angle of {swing:g}° the time_ratio must be below {most:.5g}, {ratio:g} was asked")
+        raise NoSolutionError(
+            f"for an output angle of {swing:g}° the time_ratio must be below {most:.5g}, {ratio:g} was asked"
+        )
     return max(families, key=lambda family: family.angle(family.best))
 
 
@@ -100,15 +115,21 @@ def crank_rocker(
     if output_angle <= 0 or time_ratio < 1:
         raise InputError("output_angle must be greater than 0°, and time_ratio 1 or more")
     if not SMALLEST_SWING <= output_angle < 180:
-        raise NoSolutionError(f"a crank-rocker swings from {SMALLEST_SWING}° to below 180°, {output_angle:g}° was asked")
+        raise NoSolutionError(
+            f"a crank-rocker swings from {SMALLEST_SWING}° to below 180°, {output_angle:g}° was asked"
+        )
     family = best_family(output_angle, time_ratio)
     best = family.angle(family.best)
-    require_angle(best, allowed, f"the best for an output angle of {output_angle:g}° and a time ratio of {time_ratio:g}")
+    require_angle(
+        best, allowed, f"the best for an output angle of {output_angle:g}° and a time ratio of {time_ratio:g}"
+    )
     low, high = family.ratios(allowed or 0)
     ratios = (low, high if high < LONGEST_RATIO else None)
     warnings = []
     if coupler_ratio is None:
-        coupler_ratio = family.ratios(max(allowed or 0, NEAR_LIMIT * best))[0] if time_ratio == 1 else family.best
+        coupler_ratio = (
+            family.ratios(max(allowed or 0, NEAR_LIMIT * best))[0] if time_ratio == 1 else family.best
+        )
         if time_ratio > 1 and (compact := family.ratios(NEAR_LIMIT * best)[0]) < coupler_ratio / 2:
             warnings.append(
                 f"the best coupler is {coupler_ratio:.3g} times the crank; with coupler_ratio = {compact:.3g} "
@@ -116,7 +137,12 @@ def crank_rocker(
             )
     elif not 1 < coupler_ratio < family.longest or family.angle(coupler_ratio) < 1e-2:
         raise NoSolutionError(f"the coupler_ratio must be {range_text(*ratios)}, {coupler_ratio:g} was asked")
-    require_angle(family.angle(coupler_ratio), allowed, "the angle with this coupler_ratio", f"; choose one {range_text(*ratios)}")
+    require_angle(
+        family.angle(coupler_ratio),
+        allowed,
+        "the angle with this coupler_ratio",
+        f"; choose one {range_text(*ratios)}",
+    )
 
     lengths = family.lengths(coupler_ratio)
     scale = rocker / lengths[2] if rocker else (frame or 0) / lengths[3]
@@ -124,10 +150,14 @@ def crank_rocker(
 
     def pin(reach: float) -> complex:
         """B at that distance from A0."""
-        return cmath.rect(reach, math.acos(max(-1, min(1, (reach**2 + frame**2 - rocker**2) / (2 * reach * frame)))))
+        return cmath.rect(
+            reach, math.acos(max(-1, min(1, (reach**2 + frame**2 - rocker**2) / (2 * reach * frame))))
+        )
 
     stretched, folded = pin(coupler + crank), pin(coupler - crank)
-    travel, outer = four_bar({"A0": 0j, "A": stretched * crank / abs(stretched), "B": stretched, "B0": frame + 0j})
+    travel, outer = four_bar(
+        {"A0": 0j, "A": stretched * crank / abs(stretched), "B": stretched, "B0": frame + 0j}
+    )
     ends = [("stretched dead center", outer), ("folded dead center", outer + family.turn)]
     if family.turn < 180:
         ends = [("folded dead center", angle_of(folded) - 180), ends[0]]
@@ -143,7 +173,16 @@ def crank_rocker(
         "working_angle": working,
         "grashof": design.quality["grashof"],
     }
-    marks = turn_mark("output angle", frame + 0j, stretched, folded, 1), turn_mark("working angle", 0j, first, last, 1)
+    marks = (
+        turn_mark("output angle", frame + 0j, stretched, folded, 1),
+        turn_mark("working angle", 0j, first, last, 1),
+    )
     return with_transmission_mark(
-        replace(design, quality=quality, ranges={"coupler_ratio": ratios}, warnings=tuple(warnings), marks=(*design.marks, *marks))
+        replace(
+            design,
+            quality=quality,
+            ranges={"coupler_ratio": ratios},
+            warnings=tuple(warnings),
+            marks=(*design.marks, *marks),
+        )
     )

@@ -61,15 +61,23 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
     for name, held in members.items():
         # Each further joint is fixed by its distances from the first two.
         for start, end in (pair for pair in itertools.combinations(held, 2) if pair[0] in held[:2]):
-            key = (name or "frame") if len(held) == 2 and (name or "frame" not in members) else f"{name or 'frame'} {start}-{end}"
-            dimensions[key] = abs(made.bodies[name].span(start, end)) if name else abs(at[end][0] - at[start][0])
+            key = (
+                (name or "frame")
+                if len(held) == 2 and (name or "frame" not in members)
+                else f"{name or 'frame'} {start}-{end}"
+            )
+            dimensions[key] = (
+                abs(made.bodies[name].span(start, end)) if name else abs(at[end][0] - at[start][0])
+            )
             marks.append(bar_mark(key if len(held) == 2 else f"{start}-{end}", at[start], at[end]))
     for slider, guide in made.guides.items():
         for joint in list(made.fixed)[:1]:
             key = slider.replace("slider", "offset", 1)
             dimensions.setdefault(key, abs(((guide.point - made.fixed[joint]) / guide.direction).imag))
             ends = at[next(iter(made.bodies[slider].joints))]
-            marks.append(LengthMark(key, tuple((made.fixed[joint], end) for end in ends), guide.direction * 1j))
+            marks.append(
+                LengthMark(key, tuple((made.fixed[joint], end) for end in ends), guide.direction * 1j)
+            )
     least, most = output_extremes(made)
     extent = float(transfer(move(made, most), least)[0][0])
     if made.output.direction is not None:
@@ -105,5 +113,7 @@ def _overruns(made: Linkage) -> list[str]:
         along = motion.poses[block].seen_from(motion.poses[channel.rod]).origin.value.real
         ends = [at.real for at in made.bodies[channel.rod].joints.values()]
         if along.min() < min(ends) or along.max() > max(ends):
-            warnings.append(f"the {block} runs off the end of the {channel.rod}; lengthen that by a further joint")
+            warnings.append(
+                f"the {block} runs off the end of the {channel.rod}; lengthen that by a further joint"
+            )
     return warnings

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from cadlink.errors import InputError
-from cadlink.solver.kinematics import Motion, move
 from cadlink.solver.jets import Reals
+from cadlink.solver.kinematics import Motion, move
 from cadlink.solver.linkage import Linkage
 from cadlink.solver.placement import Placement
 from cadlink.units import angle_text, checked_number, fixed_text, length_decimals
@@ -123,7 +123,10 @@ def peak_input(linkage: Linkage, measure: Callable[[Motion], Reals]) -> float:
     inputs = linkage.inputs(1440)
     low, high = sorted((linkage.start, linkage.end))
     values = measure(move(linkage, inputs))
-    best, reach = float(inputs[np.argmax(values >= values.max() - 1e-9 * np.ptp(values))]), (high - low) / 1440
+    best, reach = (
+        float(inputs[np.argmax(values >= values.max() - 1e-9 * np.ptp(values))]),
+        (high - low) / 1440,
+    )
     for _ in range(4):
         trial = np.append(best, np.linspace(best - reach, best + reach, 65))
         trial = trial if linkage.full_turn else trial.clip(low, high)

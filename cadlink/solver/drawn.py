@@ -1,7 +1,6 @@
 """Any planar linkage, given as it is drawn in one pose."""
 
 import cmath
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,16 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from cadlink.errors import InputError, LockError
-from cadlink.solver.design import Design, LengthMark, bar_mark, peak_input, station_joints
 from cadlink.solver.description import Stations, change_inputs, design_of, output_extremes, worst_input
+from cadlink.solver.design import Design
 from cadlink.solver.kinematics import move, transfer
-from cadlink.solver.linkage import Linkage, Output, PinnedPair, SlidingDriver, TurningDriver
+from cadlink.solver.linkage import Linkage, Output, SlidingDriver, TurningDriver
 from cadlink.solver.placement import Placement
 from cadlink.solver.requirements import checked_numbers, method
 from cadlink.solver.structure import Structure, known_name, listed
 from cadlink.solver.travel import LONGEST_CYCLE, Travel, explore
 from cadlink.units import checked_number, number_text
-
 
 
 @method
@@ -76,7 +74,9 @@ def assemble(
             raise InputError(f"the body '{name}' needs two different joints or more; guides makes a slider")
         # The frame may be listed as a body. A driver's angle is that of the arm from its pivot.
         if not set(held) <= structure.fixed.keys():
-            structure.add_body(name, sorted(held, key=lambda joint: name != driver or joint not in structure.fixed))
+            structure.add_body(
+                name, sorted(held, key=lambda joint: name != driver or joint not in structure.fixed)
+            )
     bars = list(structure.bodies)
     for joint, angle in guides.items():
         if known_name("joint", joint, joints) in structure.fixed:
@@ -93,10 +93,20 @@ def assemble(
     first = next(iter(structure.bodies))
     groups = structure.groups(drive)
     made = Linkage(
-        structure.fixed, structure.bodies, structure.guides, drive, groups, Output(first), 0, 0, channels=structure.channels
+        structure.fixed,
+        structure.bodies,
+        structure.guides,
+        drive,
+        groups,
+        Output(first),
+        0,
+        0,
+        channels=structure.channels,
     )
     if not made.turns:
-        return explore(made, 0.0, max(2 * sum(made.bar_lengths) + structure.size, *map(abs, asked or [0]))), 0.0
+        return explore(
+            made, 0.0, max(2 * sum(made.bar_lengths) + structure.size, *map(abs, asked or [0]))
+        ), 0.0
     drawn = math.degrees(cmath.phase(structure.directions[drive.body]))
     drawn += 360 * round((sum(asked) / 2 - drawn) / 360) if asked else 0
     return explore(replace(made, start=drawn), drawn, LONGEST_CYCLE + 5), drawn
@@ -119,15 +129,23 @@ def moving(travel: Travel, drawn: float, asked: Sequence[float] | None) -> Linka
         if travel.period:
             return replace(travel.linkage, start=drawn, end=drawn + travel.period, full_turn=True)
         if travel.low is None or travel.high is None:
-            raise InputError("nothing stops the driver, so give its range = [from, to], counted from the drawn pose")
+            raise InputError(
+                "nothing stops the driver, so give its range = [from, to], counted from the drawn pose"
+            )
         return replace(travel.linkage, start=travel.low, end=travel.high)
     start, end = asked
     span = abs(end - start)
-    if not span > 1e-9 * (1 if travel.linkage.turns else travel.linkage.size) or (travel.linkage.turns and span > LONGEST_CYCLE):
-        raise InputError(f"range needs two different inputs, at most two turns apart, not [{start:g}, {end:g}]")
+    if not span > 1e-9 * (1 if travel.linkage.turns else travel.linkage.size) or (
+        travel.linkage.turns and span > LONGEST_CYCLE
+    ):
+        raise InputError(
+            f"range needs two different inputs, at most two turns apart, not [{start:g}, {end:g}]"
+        )
     for lock, beyond in ((travel.low, min(asked)), (travel.high, max(asked))):
         if lock is not None and (beyond - lock) * (lock - drawn) > 0:
-            ends = " to ".join("no end" if it is None else number_text(it) for it in (travel.low, travel.high))
+            ends = " to ".join(
+                "no end" if it is None else number_text(it) for it in (travel.low, travel.high)
+            )
             raise LockError(
                 f"the driver cannot reach input {beyond:g}: the linkage locks at input {lock:.6g}. It goes from {ends}",
                 lock,
@@ -173,18 +191,26 @@ def _named_stations(made: Linkage, positions: Sequence[float]) -> Stations:
         if not made.full_turn and not low <= value <= high:
             values[index] = value = low + (value - low) % 360 if made.turns else value
             if not low <= value <= high:
-                raise InputError(f"the position at input {positions[index]:g} is outside the range, {low:.6g} to {high:.6g}")
+                raise InputError(
+                    f"the position at input {positions[index]:g} is outside the range, {low:.6g} to {high:.6g}"
+                )
     return tuple(("as named", value) for value in values)
 
 
 def _travel_warnings(travel: Travel, made: Linkage, units: str) -> list[str]:
     def inputs(values: Sequence[float]) -> str:
-        return listed(dict.fromkeys(number_text(round(value, 4), 5) + ("°" if made.turns else f" {units}") for value in values))
+        return listed(
+            dict.fromkeys(
+                number_text(round(value, 4), 5) + ("°" if made.turns else f" {units}") for value in values
+            )
+        )
 
     low, high = sorted((made.start, made.end))
     warnings = []
     if (low, high) == (travel.low, travel.high):
-        warnings.append(f"the linkage locks at input {inputs([low, high])}, and moves between those; range keeps clear of them")
+        warnings.append(
+            f"the linkage locks at input {inputs([low, high])}, and moves between those; range keeps clear of them"
+        )
     if crossings := change_inputs(made):
         warnings.append(
             f"at input {inputs(crossings)} the linkage has a change point. It is taken to go straight on; "
@@ -197,5 +223,3 @@ def _travel_warnings(travel: Travel, made: Linkage, units: str) -> list[str]:
             f"as a parallelogram does, give the joints more exactly"
         )
     return warnings
-
-

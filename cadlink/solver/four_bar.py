@@ -7,23 +7,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cadlink.errors import InputError, NoSolutionError
-from cadlink.solver.description import worst_input
 from cadlink.solver.design import AngleMark, Design, transmission_mark
 from cadlink.solver.drawn import assemble
 from cadlink.solver.kinematics import move
-from cadlink.solver.linkage import Linkage, Output
+from cadlink.solver.linkage import Output
 from cadlink.solver.requirements import require_proportion
 from cadlink.solver.travel import Travel
 
 
 def four_bar(joints: Mapping[str, complex], near: float | None = None) -> tuple[Travel, float]:
     """From A0, A, B, B0 and perhaps a point K of the coupler; with the input as drawn, about `near`."""
-    require_proportion(*(abs(joints[one] - joints[other]) for one, other in itertools.pairwise(["A0", "A", "B", "B0", "A0"])))
+    require_proportion(
+        *(abs(joints[one] - joints[other]) for one, other in itertools.pairwise(["A0", "A", "B", "B0", "A0"]))
+    )
     bodies = {"crank": ["A0", "A"], "coupler": ["A", "B", *["K"] * ("K" in joints)], "rocker": ["B0", "B"]}
     try:
-        travel, drawn = assemble(joints, ["A0", "B0"], "crank", bodies, {}, {}, None if near is None else [near] * 2)
+        travel, drawn = assemble(
+            joints, ["A0", "B0"], "crank", bodies, {}, {}, None if near is None else [near] * 2
+        )
     except InputError as error:
-        raise NoSolutionError("the four-bar for these requirements stands at a dead point in position 1") from error
+        raise NoSolutionError(
+            "the four-bar for these requirements stands at a dead point in position 1"
+        ) from error
     return replace(travel, linkage=replace(travel.linkage, output=Output("rocker"))), drawn
 
 

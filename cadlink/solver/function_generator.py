@@ -33,12 +33,21 @@ def function_generator(
 ) -> Design:
     """A four-bar with A0 at the origin and B0 at x = `frame`, through three pairs of angles from +x."""
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
-    inputs, outputs = checked_numbers("input_angles", input_angles, 3), checked_numbers("output_angles", output_angles, 3)
+    inputs, outputs = (
+        checked_numbers("input_angles", input_angles, 3),
+        checked_numbers("output_angles", output_angles, 3),
+    )
     if not ((inputs[1] - inputs[0]) * (inputs[2] - inputs[1]) > 0 and abs(inputs[2] - inputs[0]) < 360):
-        raise NoSolutionError("the positions are out of order: input_angles must rise or fall, within one turn")
+        raise NoSolutionError(
+            "the positions are out of order: input_angles must rise or fall, within one turn"
+        )
     crank_angles, rocker_angles = np.radians(inputs), np.radians(outputs)
     terms = np.stack([np.cos(rocker_angles), -np.cos(crank_angles), np.ones(3)], axis=1)
-    constants = np.linalg.solve(terms, np.cos(crank_angles - rocker_angles)) if np.linalg.cond(terms) < 1e10 else np.zeros(3)
+    constants = (
+        np.linalg.solve(terms, np.cos(crank_angles - rocker_angles))
+        if np.linalg.cond(terms) < 1e10
+        else np.zeros(3)
+    )
     if np.abs(constants[:2]).min() < 1e-6:
         raise NoSolutionError(f"these angles fix no four-bar of finite size; {ADVICE}")
     crank, rocker = (frame / constants[:2]).tolist()
@@ -46,7 +55,9 @@ def function_generator(
     # A negative length is a link that points the other way.
     turned = [name for name, length in (("crank", crank), ("rocker", rocker)) if length < 0]
     inputs = [value + 180 * (crank < 0) for value in inputs]
-    travel, drawn = four_bar({"A0": 0j, "A": cmath.rect(crank, crank_angles[0]), "B": pins[0], "B0": frame + 0j}, inputs[0])
+    travel, drawn = four_bar(
+        {"A0": 0j, "A": cmath.rect(crank, crank_angles[0]), "B": pins[0], "B0": frame + 0j}, inputs[0]
+    )
     require_positions(travel, inputs, pins, ADVICE)
     made = moving(travel, drawn, inputs[::2])
     swing = transfer(move(made, inputs), inputs[0])[0]
@@ -57,7 +68,9 @@ def function_generator(
         )
     stations = tuple(zip(("first pair", "second pair", "third pair"), inputs, strict=True))
     design = design_of("function-generator", made, stations, units, "by Freudenstein's equation")
-    require_angle(float(design.quality["min_transmission_angle"]), allowed, "the angle of this four-bar", f"; {ADVICE}")
+    require_angle(
+        float(design.quality["min_transmission_angle"]), allowed, "the angle of this four-bar", f"; {ADVICE}"
+    )
     ends = move(made, inputs[::2]).at("A").tolist()
     marks = (
         turn_mark("input angle", 0j, ends[0], ends[1], inputs[2] - inputs[0]),
@@ -67,7 +80,10 @@ def function_generator(
         replace(
             design,
             quality={key: design.quality[key] for key in ("min_transmission_angle", "grashof")},
-            warnings=tuple(f"the {name} points the other way: its angles are those asked for, plus 180°" for name in turned),
+            warnings=tuple(
+                f"the {name} points the other way: its angles are those asked for, plus 180°"
+                for name in turned
+            ),
             marks=(*design.marks, *marks),
         )
     )

@@ -189,9 +189,16 @@ def where(chosen: Flags, one: Jet, other: Jet) -> Jet:
 
     def pick(first: Any, second: Any) -> Any:
         if isinstance(first, Ball):
-            return Ball(np.where(chosen, first.center, second.center), np.where(chosen, first.radius, second.radius))
+            return Ball(
+                np.where(chosen, first.center, second.center), np.where(chosen, first.radius, second.radius)
+            )
         return np.where(chosen, first, second)
 
     if isinstance(other, Plain):
         return Plain(pick(one.value, other.value))
-    return Jet(pick(one.value, other.value), pick(one.first, other.first), pick(one.second, other.second), other.reach)
+    return Jet(
+        pick(one.value, other.value),
+        pick(one.first, other.first),
+        pick(one.second, other.second),
+        other.reach,
+    )

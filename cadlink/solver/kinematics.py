@@ -100,9 +100,9 @@ class Motion:
             inputs = linkage.cycle[0] + (inputs - linkage.cycle[0]) % linkage.cycle[1]
         passed = np.searchsorted([point.input for point in points], inputs) if points else 0
         result = result_of(branch * (1 - 2 * (passed % 2)))
-        if self.reach is None and not isinstance(result, jets.Plain):
-            if (stretched := slack.value <= CLOSURE_ROUNDING).any():
-                result = jets.where(stretched, Jet(result.value, np.inf, np.inf), result)
+        has_rates = self.reach is None and not isinstance(result, jets.Plain)
+        if has_rates and (stretched := slack.value <= CLOSURE_ROUNDING).any():
+            result = jets.where(stretched, Jet(result.value, np.inf, np.inf), result)
         reach = 0.0 if self.reach is None else self.reach
         for point in points:
             off = inputs - point.input
@@ -140,14 +140,16 @@ class Motion:
         area = (squared - (near - far) ** 2) * (squared - (near + far) ** 2) * -1.0
 
         def middle(branch: Any) -> Jet:
-            corner = squared + (near - far) * (near + far) + area.sqrt() * (1j * branch)
+            corner: Jet = squared + (near - far) * (near + far) + area.sqrt() * (1j * branch)
             return start + base * corner * squared.reciprocal() * 0.5
 
         self.joints[group.middle] = self._settle(area * (0.25 / (near * far) ** 2), group.branch, middle)
         first = self._hang_between(group.bodies[0], group.known[0], group.middle)
         second = self._hang_between(group.bodies[1], group.known[1], group.middle)
         # Two bars on one body only make a rigid triangle with it.
-        if not set(self.linkage.bodies_on(group.known[0])).intersection(self.linkage.bodies_on(group.known[1])):
+        if not set(self.linkage.bodies_on(group.known[0])).intersection(
+            self.linkage.bodies_on(group.known[1])
+        ):
             self.transmission.append(first * second.conjugate())
 
     def _close_guided(self, group: GuidedPair, still: Jet) -> None:
@@ -174,9 +176,8 @@ class Motion:
         squared = line.squared_length()
 
         def direction(branch: Any) -> Jet:
-            if not offset:
-                return line * squared.sqrt().reciprocal() * branch
-            return line * ((squared - offset**2).sqrt() * branch - 1j * offset) * squared.reciprocal()
+            run: Jet = (squared - offset**2).sqrt() * branch
+            return line * ((run - 1j * offset) * squared.reciprocal() if offset else run.reciprocal())
 
         unit = self._settle((squared - offset**2) * self.linkage.size**-2, group.branch, direction)
         self._hang(group.rod, group.known, unit)
@@ -197,7 +198,9 @@ class Motion:
         self.transmission.append(between)
 
 
-def solve_groups(linkage: Linkage, inputs: Reals, reach: Reals | None = None, *, rates: bool = True) -> Motion:
+def solve_groups(
+    linkage: Linkage, inputs: Reals, reach: Reals | None = None, *, rates: bool = True
+) -> Motion:
     """The motion whether or not it exists: `slack` tells."""
     motion = Motion(linkage, inputs, reach)
     driver = linkage.driver
@@ -286,7 +289,9 @@ def transfer(motion: Motion, origin: float) -> tuple[Reals, Reals, Reals]:
     rough = np.interp(values, run, unwrapped) - np.interp(origin, run, unwrapped)
     if linkage.full_turn:
         laps = np.floor((values - run[0]) / (run[-1] - run[0]))
-        rough = np.interp(values - laps * (run[-1] - run[0]), run, unwrapped) - np.interp(origin, run, unwrapped)
+        rough = np.interp(values - laps * (run[-1] - run[0]), run, unwrapped) - np.interp(
+            origin, run, unwrapped
+        )
         rough += laps * (unwrapped[-1] - unwrapped[0])
     angle = wrapped + math.tau * np.round((rough - wrapped) / math.tau)
     return np.degrees(angle), (unit.first / unit.value).imag, (unit.second / unit.value).imag

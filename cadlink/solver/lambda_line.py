@@ -67,7 +67,11 @@ class LambdaCurve:
 
     @property
     def sizes(self) -> dict[str, float]:
-        return {"height": 1.0, "length": 2 * self.half_width(self.end) / self.height, "deviation": self.rise(self.crest) / self.height}
+        return {
+            "height": 1.0,
+            "length": 2 * self.half_width(self.end) / self.height,
+            "deviation": self.rise(self.crest) / self.height,
+        }
 
 
 @method
@@ -88,7 +92,9 @@ def lambda_line(
     if frame_ratio is None:
         frame_ratio = shape_for(lambda ratio: LambdaCurve(ratio).sizes, FRAME_RATIOS[::-1], sizes)
     elif not FRAME_RATIOS[0] <= frame_ratio <= FRAME_RATIOS[1]:
-        raise NoSolutionError(f"the frame_ratio must be from {FRAME_RATIOS[0]} to {FRAME_RATIOS[1]}, {frame_ratio:g} was asked")
+        raise NoSolutionError(
+            f"the frame_ratio must be from {FRAME_RATIOS[0]} to {FRAME_RATIOS[1]}, {frame_ratio:g} was asked"
+        )
     curve = LambdaCurve(frame_ratio)
     name, size = next(iter(sizes.items()))
     height = size / curve.sizes[name]
@@ -106,7 +112,14 @@ def lambda_line(
     bar = (3 * frame_ratio - 1) / 2 * crank
     return replace(
         design,
-        dimensions={"crank": crank, "frame": pivot.real, "coupler": bar, "rocker": bar, "arm": bar, "height": height},
+        dimensions={
+            "crank": crank,
+            "frame": pivot.real,
+            "coupler": bar,
+            "rocker": bar,
+            "arm": bar,
+            "height": height,
+        },
         quality={
             "length": curve.sizes["length"] * height,
             "deviation": curve.sizes["deviation"] * height,

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
-from cadlink.solver.crank_slider import crank_slider
 from cadlink.solver.crank_rocker import crank_rocker
-from cadlink.solver.three_position import three_position
+from cadlink.solver.crank_slider import crank_slider
+from cadlink.solver.design import Design
+from cadlink.solver.drawn import linkage
 from cadlink.solver.function_generator import function_generator
 from cadlink.solver.lambda_line import lambda_line
-from cadlink.solver.drawn import linkage
-from cadlink.solver.design import Design
 from cadlink.solver.quick_return import quick_return
 from cadlink.solver.slider_rocker import slider_rocker
 from cadlink.solver.straight_line import straight_line
+from cadlink.solver.three_position import three_position
 
 METHODS: dict[str, Callable[..., Design]] = {
     "quick-return": quick_return,

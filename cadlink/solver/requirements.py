@@ -57,7 +57,7 @@ def _as_data(value: object) -> Any:
         return {str(key): _as_data(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [_as_data(item) for item in value]
-    return float(value) if isinstance(value, Real) and abs(value) < 1e300 else str(value)
+    return float(value) if isinstance(value, Real) and value < 1e300 and not value < -1e300 else str(value)
 
 
 def checked_numbers(name: str, values: Any, count: int) -> list[float]:

@@ -154,7 +154,12 @@ def straight_line(
 
 
 def two_given(
-    type: str, key: str, shape: float | None, height: float | None, length: float | None, deviation: float | None
+    type: str,
+    key: str,
+    shape: float | None,
+    height: float | None,
+    length: float | None,
+    deviation: float | None,
 ) -> dict[str, float]:
     """The sizes that are given. `key` names the one number that fixes the curve's shape."""
     sizes = {"height": height, key: shape, "length": length, "deviation": deviation}
@@ -166,7 +171,9 @@ def two_given(
     return {name: size for name, size in given.items() if name != key}
 
 
-def shape_for(sizes_of: Callable[[float], dict[str, float]], limits: Sequence[float], sizes: dict[str, float]) -> float:
+def shape_for(
+    sizes_of: Callable[[float], dict[str, float]], limits: Sequence[float], sizes: dict[str, float]
+) -> float:
     """Each of length/height, deviation/height and deviation/length rises from the first limit to the second."""
     (base, base_size), (name, size) = sizes.items()
 

@@ -62,7 +62,10 @@ class Structure:
         direction = (ahead - origin) / abs(ahead - origin)
         local = {joint: (self.joints[joint] - origin) / direction for joint in joints}
         # Rounding must not make a plate of a straight bar.
-        flat = {joint: complex(at.real, at.imag * (abs(at.imag) > 1e-13 * self.size)) for joint, at in local.items()}
+        flat = {
+            joint: complex(at.real, at.imag * (abs(at.imag) > 1e-13 * self.size))
+            for joint, at in local.items()
+        }
         self._add(name, Body(flat), direction)
 
     def add_slider(self, name: str, joint: str, direction: complex) -> None:
@@ -87,7 +90,9 @@ class Structure:
             raise InputError(f"a linkage has at most {MOST_BODIES} links and {MOST_JOINTS} joints")
         for name in (*self.joints, *self.bodies):
             if not _NAME.fullmatch(name):
-                raise InputError(f"'{name}' cannot be a name: use up to 32 letters, digits, spaces and _ . ' -")
+                raise InputError(
+                    f"'{name}' cannot be a name: use up to 32 letters, digits, spaces and _ . ' -"
+                )
         if unused := [joint for joint in self.joints if not self.holders(joint)]:
             raise InputError(f"no moving body holds the joint {listed(unused)}")
 
@@ -124,7 +129,9 @@ class Structure:
             if name not in placed and len(holders) + self._on_known_line(name, placed) > 1:
                 raise _rigid([name, *holders])
 
-    def _next_groups(self, placed: list[str], known: dict[str, str]) -> Iterator[tuple[Group, list[str], set[str]]]:
+    def _next_groups(
+        self, placed: list[str], known: dict[str, str]
+    ) -> Iterator[tuple[Group, list[str], set[str]]]:
         """Each with its bodies, and the joints that they may share with what is placed."""
         free = [name for name in self.bodies if name not in placed]
         anchors = {name: joint for name in free for joint in self.bodies[name].joints if joint in known}
@@ -143,7 +150,9 @@ class Structure:
                 if anchors[body] in self.fixed and slider in self.guides:
                     raise _rigid([body, slider, "frame"])
                 run = (at - self.joints[anchors[body]]) / self.directions[slider]
-                group = GuidedPair(body, anchors[body], slider, joint, _branch(run.real / abs(run), body, slider))
+                group = GuidedPair(
+                    body, anchors[body], slider, joint, _branch(run.real / abs(run), body, slider)
+                )
                 yield group, [body, slider], {anchors[body], joint}
             for one, other in itertools.combinations(sliding, 2):
                 yield SlidingPair((one, other), joint), [one, other], {joint}
@@ -154,7 +163,11 @@ class Structure:
                     raise _rigid([channel.rod, block, "frame"])
                 run = (self.joints[pivot] - self.joints[start]) / self.directions[block]
                 branch = _branch(run.real / self.size, channel.rod, block)
-                yield SwivelPair(channel.rod, start, block, pivot, branch), [channel.rod, block], {start, pivot}
+                yield (
+                    SwivelPair(channel.rod, start, block, pivot, branch),
+                    [channel.rod, block],
+                    {start, pivot},
+                )
 
     def _stuck(self, placed: list[str], known: dict[str, str]) -> InputError:
         """Grübler's count over the bodies that are left tells which fault it is."""

@@ -15,7 +15,13 @@ from cadlink.solver.design import Design
 from cadlink.solver.drawn import moving
 from cadlink.solver.four_bar import angle_of, four_bar, require_positions, with_transmission_mark
 from cadlink.solver.linkage import Output
-from cadlink.solver.requirements import checked_angle_limit, checked_numbers, method, refuse_together, require_angle
+from cadlink.solver.requirements import (
+    checked_angle_limit,
+    checked_numbers,
+    method,
+    refuse_together,
+    require_angle,
+)
 from cadlink.solver.travel import Travel
 
 
@@ -48,13 +54,17 @@ def three_position(
         return [point + turn * (pin - points[0]) for point, turn in zip(points, turns, strict=True)]
 
     joints: dict[str, complex] = {}
-    for side, at in zip("AB", (complex(*checked_numbers(f"each of {name}", it, 2)) for it in given), strict=True):
+    for side, at in zip(
+        "AB", (complex(*checked_numbers(f"each of {name}", it, 2)) for it in given), strict=True
+    ):
         if pivots is None:
             joints |= {f"{side}0": _center(places(at), f"the pin {side}"), side: at}
         else:
             seen = [points[0] + (at - point) / turn for point, turn in zip(points, turns, strict=True)]
             joints |= {f"{side}0": at, side: _center(seen, f"the pivot {side}0, seen from the coupler,")}
-    traced = next((it for it in "AB" if abs(joints[it] - points[0]) <= 1e-6 * abs(joints["A"] - joints["B"])), "K")
+    traced = next(
+        (it for it in "AB" if abs(joints[it] - points[0]) <= 1e-6 * abs(joints["A"] - joints["B"])), "K"
+    )
     joints.setdefault(traced, points[0])
     advice = f"move the {name}, or swap them to drive the other side"
     travel, drawn = four_bar(joints)
@@ -77,7 +87,9 @@ def _center(places: list[complex], subject: str) -> complex:
     second, third = places[1] - places[0], places[2] - places[0]
     doubled_area = (second.conjugate() * third).imag
     if abs(doubled_area) <= 1e-9 * max(abs(second), abs(third)) ** 2:
-        raise NoSolutionError(f"the three places of {subject} lie on one line, so no circle passes through them; move it")
+        raise NoSolutionError(
+            f"the three places of {subject} lie on one line, so no circle passes through them; move it"
+        )
     return places[0] + (abs(second) ** 2 * third - abs(third) ** 2 * second) / (2j * doubled_area)
 
 
@@ -85,9 +97,11 @@ def _in_order(travel: Travel, drawn: float, angles: list[float], advice: str) ->
     """The inputs on the way round that meets the second position before the third."""
     ahead = [(angle - angles[0]) % 360 for angle in angles]
     inputs = [drawn + it for it in ahead] if ahead[1] < ahead[2] else [drawn - -it % 360 for it in ahead]
-    if travel.low is not None and travel.high is not None and not travel.low <= inputs[2] <= travel.high:
-        # If the other way round reaches both, only the order is at fault.
-        if all((angle - travel.low) % 360 <= travel.high - travel.low for angle in angles):
-            order = sorted((1, 2, 3), key=lambda number: (angles[number - 1] - (travel.low or 0)) % 360)
-            raise NoSolutionError(f"the positions are out of order: the crank meets them as {order}; {advice}")
+    low, high = travel.low, travel.high
+    if low is None or high is None or low <= inputs[2] <= high:
+        return inputs
+    # If the other way round reaches both, only the order is at fault.
+    if all((angle - low) % 360 <= high - low for angle in angles):
+        order = sorted((1, 2, 3), key=lambda number: (angles[number - 1] - low) % 360)
+        raise NoSolutionError(f"the positions are out of order: the crank meets them as {order}; {advice}")
     return inputs

@@ -71,7 +71,9 @@ def _dips(linkage: Linkage, index: int, inputs: Reals) -> Reals:
     slack = _slack(linkage, index, inputs)
     if not np.nanmax(slack) - np.nanmin(slack) > 1e-9:
         return inputs[:0]
-    at = 1 + np.flatnonzero((slack[1:-1] < slack[:-2]) & (slack[1:-1] <= slack[2:]) & (np.abs(slack[1:-1]) < SUSPECT))
+    at = 1 + np.flatnonzero(
+        (slack[1:-1] < slack[:-2]) & (slack[1:-1] <= slack[2:]) & (np.abs(slack[1:-1]) < SUSPECT)
+    )
     low, high = inputs[at - 1], inputs[at + 1]
     for _ in range(9 if len(at) else 0):
         trial = np.linspace(low, high, 33)
