@@ -27,7 +27,7 @@ _NAMES = {
     "inputs.spec": ("load", "starter_spec"),
     "jobs.build": ("build",),
     "jobs.inspection": ("inspect",),
-    "options": ("Cutting", "Sheet"),
+    "options": ("Cutting", "Fit", "Sheet"),
     "project": ("Project",),
     "solver.crank_rocker": ("crank_rocker",),
     "solver.crank_slider": ("crank_slider",),
@@ -39,6 +39,8 @@ _NAMES = {
     "solver.slider_rocker": ("slider_rocker",),
     "solver.straight_line": ("straight_line",),
     "solver.three_position": ("three_position",),
+    "fitting.fit": ("Fitted", "fit",),
+    "inputs.spec_copy": ("save_spec",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -84,6 +86,10 @@ if TYPE_CHECKING:
     from cadlink.solver.slider_rocker import slider_rocker as slider_rocker
     from cadlink.solver.straight_line import straight_line as straight_line
     from cadlink.solver.three_position import three_position as three_position
+    from cadlink.options import Fit as Fit
+    from cadlink.fitting.fit import Fitted as Fitted
+    from cadlink.fitting.fit import fit as fit
+    from cadlink.inputs.spec_copy import save_spec as save_spec
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,16 +1,19 @@
-"""How a project's sheet is laid out and its parts are cut."""
+"""How a project's sheet is laid out, its parts are cut, and its fit is searched for."""
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
 from cadlink.errors import InputError, suggestion
 from cadlink.files import PathLike, template
-from cadlink.units import checked_length
+from cadlink.solver.requirements import checked_numbers
+from cadlink.units import checked_count, checked_length, checked_number
 
 DXF_VERSIONS = ("R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018")
+AIMS = ("transmission_angle", "clearance", "space")
+KEPT = ("dimensions", "origin", "angle", "mirror")
 
 
 @cache
@@ -69,3 +72,38 @@ class Cutting:
         if version not in DXF_VERSIONS:
             raise InputError(f"unknown dxf_version '{self.dxf_version}'; {suggestion('', DXF_VERSIONS)}")
         object.__setattr__(self, "dxf_version", version)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """`aim` is "transmission_angle", "clearance" or "space".
+
+    `keep` names what stays as it is: "dimensions", "origin", "angle", "mirror". `at` pins joints, as they stand
+    in position 1, to points. `direction` is the way that the slider runs from there, on a line `through` a point.
+    """
+
+    aim: str = "transmission_angle"
+    keep: Sequence[str] = ()
+    at: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    direction: float | None = None
+    through: Sequence[float] | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keep", (self.keep,) if isinstance(self.keep, str) else tuple(self.keep))
+        if self.aim not in AIMS:
+            raise InputError(f"unknown aim '{self.aim}'; {suggestion(str(self.aim), AIMS)}")
+        for word in self.keep:
+            if word not in KEPT:
+                raise InputError(f"cannot keep '{word}'; {suggestion(str(word), KEPT)}")
+        for joint, point in self.at.items():
+            checked_numbers(f"at.{joint}", point, 2)
+        if self.direction is not None:
+            checked_number("direction", self.direction)
+            if "angle" in self.keep:
+                raise InputError("direction sets the angle, so that cannot be kept")
+        if self.through is not None:
+            checked_numbers("through", self.through, 2)
+            if self.direction is None:
+                raise InputError("through needs direction, to make a line")
+        checked_count("seed", self.seed, 0, 2**32)

@@ -8,7 +8,7 @@ from cadlink.dynamics.loads import Loads
 from cadlink.errors import InputError
 from cadlink.geometry.regions import Space
 from cadlink.geometry.sizes import Links
-from cadlink.options import Cutting, Sheet
+from cadlink.options import Cutting, Fit, Sheet
 from cadlink.solver.design import Design
 
 
@@ -28,6 +28,7 @@ class Project:
     loads: Loads | None = None
     sheet: Sheet = field(default_factory=Sheet)
     parts: Cutting = field(default_factory=Cutting)
+    fit: Fit = field(default_factory=Fit)
 
     def __post_init__(self) -> None:
         if not isinstance(self.design, Design):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import shapely
@@ -19,7 +20,7 @@ from cadlink.geometry.envelope import link_envelope, united
 from cadlink.geometry.frame import FrameSymbols, frame_symbols
 from cadlink.geometry.links import Hardware, make_hardware
 from cadlink.geometry.parts import Part, make_parts
-from cadlink.geometry.regions import Obstacle, obstacles_of
+from cadlink.geometry.regions import Obstacle, Space, obstacles_of
 from cadlink.geometry.stack import Stack, find_stack
 from cadlink.project import Project
 from cadlink.solver.design import Design, input_text, length_text
@@ -51,6 +52,10 @@ class Study:
         project = subject if isinstance(subject, Project) else Project(subject)
         study: Study = vars(project).setdefault("_study", Study(project))
         return study
+
+    def variant(self, design: Design, tolerance: float) -> Study:
+        """Of another design with the same links, in no space."""
+        return Study(replace(self.project, design=design, space=Space(tolerance=tolerance)))
 
     @cached_property
     def tolerance(self) -> float:

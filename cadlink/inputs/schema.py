@@ -234,6 +234,15 @@ class LoadRows(Table):
     ]
 
 
+class FitTable(Table):
+    aim: Word = "transmission_angle"
+    keep: Annotated[list[Word], BeforeValidator(_listed)] = []
+    at: dict[str, Point] = {}
+    direction: Angle | None = None
+    through: Point | None = None
+    seed: int = 0
+
+
 class Spec(Table):
     name: Text | None = None
     units: Text = "mm"
@@ -245,6 +254,7 @@ class Spec(Table):
     loads: LoadsTable | None = None
     sheet: SheetTable | None = None
     parts: PartsTable | None = None
+    fit: FitTable | None = None
 
 
 def parameters(method: Callable[..., Any]) -> dict[str, inspect.Parameter]:
@@ -283,14 +293,14 @@ def _advice(key: str, known: list[str]) -> str:
         "space": SpaceTable,
         "parts": PartsTable,
     }
-    homes |= {"drive": DriveTable, "loads": LoadsTable}
+    homes |= {"drive": DriveTable, "loads": LoadsTable, "fit": FitTable}
     homes |= {"sheet": SheetTable, "space.inside": RegionTable, "links.NAME": LinkTable}
     home = next((name for name, table in homes.items() if key in table.model_fields and key != "each"), None)
     return f"it belongs under [{home}]" if home else suggestion(key, known)
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)
-_EXPECTED = {"bool": "true or false", "list": "a list in [ ]", "dict": "a table of keys"}
+_EXPECTED = {"int": "a whole number", "bool": "true or false", "list": "a list in [ ]", "dict": "a table of keys"}
 
 
 def validated(table: type[AnyTable], given: Any, units: str, *path: str) -> AnyTable:

@@ -15,7 +15,7 @@ from cadlink.geometry.sizes import Links, LinkSize
 from cadlink.inputs import schema
 from cadlink.inputs.text import decoded, key_name, unit_name
 from cadlink.inputs.toml_text import override, parsed
-from cadlink.options import Cutting, Sheet
+from cadlink.options import Cutting, Fit, Sheet
 from cadlink.project import Project
 from cadlink.solver.design import Design
 from cadlink.solver.methods import METHODS
@@ -130,6 +130,8 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
         options: dict[str, Any] = {"sheet": Sheet(**sheet)}
     with about("parts"):
         options["parts"] = Cutting(**dict(spec.parts or {}))
+    with about("fit"):
+        options["fit"] = Fit(**dict(spec.fit or {}))
     with about("drive"):
         options["drive"] = Drive(**dict(spec.drive)) if spec.drive else None
     options["loads"] = _loads(spec.loads, design, files) if spec.loads else None

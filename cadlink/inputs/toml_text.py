@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from cadlink.errors import InputError
@@ -21,20 +22,25 @@ _SLIPS = {
 }
 
 
-def parsed(text: str) -> dict[str, Any]:
-    # A word processor's spaces, and keys written as words: time ratio = 1.4.
+def mended(text: str) -> str:
+    """The text as valid TOML. It may have a word processor's spaces, and keys as words: time ratio = 1.4."""
     text = text.replace("\u00a0", " ")
+    with suppress(ValueError, RecursionError):
+        tomllib.loads(text)
+        return text
+    text = re.sub(r"(?m)^[ \t]*\w+( \w+)+(?=[ \t]*=)", lambda key: "_".join(key[0].split()), text)
+    text = re.sub(r"(?m)^[ \t]*\[\[?[\w.]+( \w+)+(?=\])", lambda key: "_".join(key[0].split()), text)
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError):
-        text = re.sub(r"(?m)^[ \t]*\w+( \w+)+(?=[ \t]*=)", lambda key: "_".join(key[0].split()), text)
-        text = re.sub(r"(?m)^[ \t]*\[\[?[\w.]+( \w+)+(?=\])", lambda key: "_".join(key[0].split()), text)
-    try:
-        return tomllib.loads(text)
+        tomllib.loads(text)
     except RecursionError:
         raise InputError("its lists are nested too deeply") from None
     except ValueError as error:
         raise InputError(_syntax_message(str(error), text.rstrip("\n").split("\n"))) from None
+    return text
+
+
+def parsed(text: str) -> dict[str, Any]:
+    return tomllib.loads(mended(text))
 
 
 def _syntax_message(reason: str, lines: list[str]) -> str:

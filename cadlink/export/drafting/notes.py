@@ -12,7 +12,7 @@ from cadlink.export.drafting.panel import (
 from cadlink.export.drafting.stack_panel import stack_panel
 from cadlink.export.lettering import shortened
 from cadlink.export.parts_list import part_rows
-from cadlink.export.summary import design_rows, load_rows, position_rows, space_rows, verdict_text
+from cadlink.export.summary import LEFT_OUT, design_rows, load_rows, position_rows, space_rows, verdict_text
 from cadlink.solver.design import length_text
 from cadlink.study import Study
 from cadlink.units import UNIT_NAMES
@@ -31,6 +31,7 @@ def panels_of(study: Study) -> list[Panel]:
         f"{title_of(study)}: {design.type}, {design.source.rstrip('.')}.",
         f"Lengths in {UNIT_NAMES[design.units]} ({design.units}), angles in degrees.",
         *filter(None, [verdict_text(study)]),
+        *[LEFT_OUT] * bool(study.duty),
         *(f"Warning: {warning}." for warning in study.warnings),
     ]
     parts = [[row.name, str(row.quantity), row.size_text(design)] for row in part_rows(study)]

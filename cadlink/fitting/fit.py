@@ -1,0 +1,77 @@
+"""Searches, and confirms the answer with the full check."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cadlink.errors import InputError
+from cadlink.fitting.search import Search
+from cadlink.fitting.settle import Trial
+from cadlink.project import Project
+from cadlink.study import Study, Subject
+
+# Trials that the full check is asked about.
+CHECKED = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    """What `fit` found. If it does not fit, `project` is the nearest miss, by about `shortfall`.
+
+    `changes` holds the keys that make it, in the form that `load` and `save_spec` take.
+    `min_transmission_angle` is the limit that the search kept to.
+    """
+
+    project: Project
+    fits: bool
+    shortfall: float
+    changes: Mapping[str, Any]
+    min_transmission_angle: float
+
+
+def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None) -> Fitted:
+    """Searches the free dimensions and the placement, with the aim and the pins of the project's `fit`.
+
+    A fit is proved by the full check. A miss proves nothing: the search does not try every design.
+    """
+    study = Study.of(subject)
+    options = study.project.fit
+    if not (study.obstacles or options.aim == "space" or options.at or options.direction is not None):
+        raise InputError('there is nothing to fit into: give a region in [space], or the aim "space"')
+    search = Search(study, progress)
+    ranked = search.ranked()
+    answers = []
+    for trial in itertools.chain(itertools.islice(search.plainer(ranked[0]), 1), ranked[:CHECKED]):
+        answers.append(_checked(study, trial, search.family.freedom.limit))
+        if answers[-1].fits or trial.gap < study.project.space.clearance - 3 * search.tolerance:
+            break
+    if progress:
+        progress(100, 100)
+    return answers[-1] if answers[-1].fits else answers[0]
+
+
+def _checked(study: Study, trial: Trial, limit: float) -> Fitted:
+    given, found = study.design.placement, trial.placement
+    # Far below any tolerance, and short of the rounding noise.
+    decimals = 9 - math.floor(math.log10(study.linkage.size))
+    placement: dict[str, Any] = {
+        "mirror": found.mirror,
+        "angle": given.angle if found.angle == given.angle else round(180 - (180 - found.angle) % 360, 9),
+        "origin": [round(it, decimals) + 0.0 for it in (found.origin.real, found.origin.imag)],
+    }
+    project = replace(study.project, design=trial.sketch.design.placed(**placement))
+    worst = Study.of(project).worst
+    shortfall = 0.0
+    if worst and worst.verdict != "fits":
+        gap = min(trial.gap, 0) if worst.verdict == "collides" else worst.bounds[0]
+        shortfall = max(project.space.clearance - gap, study.tolerance)
+    return Fitted(
+        project=project,
+        fits=not shortfall,
+        shortfall=shortfall,
+        changes={f"mechanism.{key}": value for key, value in trial.sketch.values.items()}
+        | {f"placement.{key}": value for key, value in placement.items()},
+        min_transmission_angle=limit,
+    )

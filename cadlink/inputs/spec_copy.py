@@ -1,0 +1,71 @@
+"""A spec written again with some keys changed, and with its user's comments and order kept."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from cadlink.errors import InputError
+from cadlink.files import PathLike, write_file
+from cadlink.inputs.spec import about, member, read_text
+from cadlink.inputs.text import key_name
+from cadlink.inputs.toml_text import mended, override
+
+
+def save_spec(source: PathLike, changes: Mapping[str, Any], path: PathLike) -> None:
+    """Writes the spec `source` to `path`, with dotted keys changed as `load` would. Comments stay.
+
+    Files that the spec names are named anew from the folder of `path`.
+    """
+    text = read_text(source)
+    with about(source):
+        text = edited(text, changes, moved(Path(source).parent, Path(path).parent))
+    write_file(path, text)
+
+
+def moved(old: Path, new: Path) -> Callable[[str], str]:
+    """From a file's name as seen from the folder `old` to its name as seen from `new`."""
+
+    def renamed(name: str) -> str:
+        if Path(name).is_absolute() or old.resolve() == new.resolve():
+            return name
+        file = (old / name.replace("\\", "/")).resolve()
+        try:
+            return Path(os.path.relpath(file, new.resolve())).as_posix()
+        except ValueError:  # On another drive.
+            return file.as_posix()
+
+    return renamed
+
+
+def edited(text: str, changes: Mapping[str, Any], renamed: Callable[[str], str] = str) -> str:
+    try:
+        document = tomlkit.parse(mended(text).rstrip("\n") + "\n" * bool(text))
+        override(document, {key: _tidy(value) for key, value in changes.items()})
+    except tomlkit.exceptions.TOMLKitError as error:
+        raise InputError(f"it cannot be edited: {error}") from error
+    for table, key in list(_file_keys(document)):
+        if (name := renamed(str(table[key]))) != table[key]:
+            table[key] = name
+    return tomlkit.dumps(document)
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_tidy(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _file_keys(document: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
+    def tables(value: Any) -> list[Any]:
+        return [it for it in (value if isinstance(value, list) else [value]) if isinstance(it, Mapping)]
+
+    def below(name: str) -> list[Any]:
+        return [it for table in tables(member(document, name)) for value in table.values() for it in tables(value)]
+
+    homes = {"dxf": below("space"), "outline": below("links")}
+    homes |= {"title_block": tables(member(document, "sheet")), "table": tables(member(document, "loads"))}
+    for name, found in homes.items():
+        yield from ((table, key) for table in found for key in table if key_name(key) == name and isinstance(table[key], str))
