@@ -39,8 +39,13 @@ _NAMES = {
     "solver.slider_rocker": ("slider_rocker",),
     "solver.straight_line": ("straight_line",),
     "solver.three_position": ("three_position",),
-    "fitting.fit": ("Fitted", "fit",),
+    "fitting.fit": (
+        "Fitted",
+        "fit",
+    ),
     "inputs.spec_copy": ("save_spec",),
+    "export.charts.figure": ("chart",),
+    "jobs.batch": ("batch",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -56,6 +61,7 @@ if TYPE_CHECKING:
     from cadlink.export.animation import animate as animate
     from cadlink.export.areas import envelope as envelope
     from cadlink.export.areas import outlines as outlines
+    from cadlink.export.charts.figure import chart as chart
     from cadlink.export.cut_files import part_drawings as part_drawings
     from cadlink.export.drafting.drawing import drawing as drawing
     from cadlink.export.draw import draw as draw
@@ -63,6 +69,8 @@ if TYPE_CHECKING:
     from cadlink.export.result import check as check
     from cadlink.export.result import solve as solve
     from cadlink.export.solids import assembly as assembly
+    from cadlink.fitting.fit import Fitted as Fitted
+    from cadlink.fitting.fit import fit as fit
     from cadlink.geometry.regions import Region as Region
     from cadlink.geometry.regions import Space as Space
     from cadlink.geometry.sizes import Links as Links
@@ -70,9 +78,12 @@ if TYPE_CHECKING:
     from cadlink.inputs.dxf_region import read_region as read_region
     from cadlink.inputs.spec import load as load
     from cadlink.inputs.spec import starter_spec as starter_spec
+    from cadlink.inputs.spec_copy import save_spec as save_spec
+    from cadlink.jobs.batch import batch as batch
     from cadlink.jobs.build import build as build
     from cadlink.jobs.inspection import inspect as inspect
     from cadlink.options import Cutting as Cutting
+    from cadlink.options import Fit as Fit
     from cadlink.options import Sheet as Sheet
     from cadlink.project import Project as Project
     from cadlink.solver.crank_rocker import crank_rocker as crank_rocker
@@ -86,10 +97,6 @@ if TYPE_CHECKING:
     from cadlink.solver.slider_rocker import slider_rocker as slider_rocker
     from cadlink.solver.straight_line import straight_line as straight_line
     from cadlink.solver.three_position import three_position as three_position
-    from cadlink.options import Fit as Fit
-    from cadlink.fitting.fit import Fitted as Fitted
-    from cadlink.fitting.fit import fit as fit
-    from cadlink.inputs.spec_copy import save_spec as save_spec
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,14 +1,17 @@
 """What the commands print: results on standard output, and everything else on standard error."""
 
+import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from cadlink.export.summary import (
     LEFT_OUT,
     collision_rows,
     design_rows,
     load_rows,
+    miss_text,
     plain,
     point_text,
     position_rows,
@@ -16,6 +19,9 @@ from cadlink.export.summary import (
     verdict_text,
 )
 from cadlink.study import Study
+
+if TYPE_CHECKING:
+    from cadlink.fitting.fit import Fitted
 
 
 def note(text: str) -> None:
@@ -58,6 +64,13 @@ def show_summary(study: Study, *, positions: bool, space: bool) -> None:
         print(f"  {LEFT_OUT}")
     if space and (verdict := verdict_text(study)):
         print(f"\n{verdict}")
+
+
+def show_fit(study: Study, found: "Fitted") -> None:
+    show_summary(study, positions=False, space=True)
+    show_sections({"Keys that were set": [(key, json.dumps(value)) for key, value in found.changes.items()]})
+    if not found.fits:
+        print(f"\n{miss_text(study, found.shortfall, found.min_transmission_angle)}")
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from functools import partial
 from cadlink.geometry.clearance import Clearance
 from cadlink.solver.design import Design, Value, input_text, length_text
 from cadlink.study import Study
-from cadlink.units import fixed_text, kind_of, length_decimals, number_text, quantity_text
+from cadlink.units import angle_text, fixed_text, kind_of, length_decimals, number_text, quantity_text
 
 Rows = list[tuple[str, str]]
 
@@ -128,6 +128,14 @@ def verdict_text(study: Study) -> str | None:
     return (
         f"{VERDICT_WORDS[worst.verdict]}: the {worst.link} keeps {clearance_text(study, worst)} from {obstacle} "
         f"{place}{f'; {number_text(required)} {study.units} is required' if required else ''}."
+    )
+
+
+def miss_text(study: Study, shortfall: float, angle: float) -> str:
+    return (
+        f"No fit was found with a transmission angle of {angle_text(angle)} or more: the nearest misses by about "
+        f"{number_text(shortfall, 3)} {study.units}. One may still exist. Try another seed, fewer pins, "
+        f"narrower links or a lower min_transmission_angle."
     )
 
 

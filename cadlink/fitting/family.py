@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares, minimize
@@ -29,7 +30,12 @@ def climb(height: Callable[[Shares], float], start: Shares, step: float, precisi
     """A maximum near `start`, by a method that bears the steps which default link sizes make."""
     corner = np.array(start)
     simplex = np.vstack([corner, corner + np.diag(np.where(corner < 0.5, step, -step))])
-    options = {"initial_simplex": simplex, "xatol": precision, "fatol": math.inf, "maxfev": 30 * len(start) + 10}
+    options = {
+        "initial_simplex": simplex,
+        "xatol": precision,
+        "fatol": math.inf,
+        "maxfev": 30 * len(start) + 10,
+    }
     # Reflected at the ends, since a clipped simplex would stick to them.
     found = minimize(lambda it: -height(_folded(it)), corner, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
     return _folded(found.x)
@@ -63,7 +69,12 @@ class Family:
         return [it for it in stances if math.hypot(*it.misses) <= self.study.tolerance]
 
     def _sketch(self, design: Design, values: Values, shares: Shares) -> Sketch:
-        return Sketch(design, values, shares, self.study.variant(design, self.tolerance).envelope.simplify(self.tolerance / 2))
+        return Sketch(
+            design,
+            values,
+            shares,
+            self.study.variant(design, self.tolerance).envelope.simplify(self.tolerance / 2),
+        )
 
     def _sketch_at(self, shares: Shares, digits: int = 5) -> Sketch | None:
         """None where there is no such design, or the links do not suit it."""
@@ -77,7 +88,10 @@ class Family:
         """One point in each cell of a grid."""
         count = self.freedom.count
         side = round((density * SAMPLES[count]) ** (1 / count)) if count else 1
-        return [tuple(((np.array(cell) + random.uniform(0.25, 0.75, count)) / side).tolist()) for cell in np.ndindex((side,) * count)]
+        return [
+            tuple(((np.array(cell) + random.uniform(0.25, 0.75, count)) / side).tolist())
+            for cell in np.ndindex((side,) * count)
+        ]
 
     def merit(self, sketch: Sketch) -> float:
         """By any aim but the clearance; near 1 in size."""
@@ -99,19 +113,30 @@ class Family:
             return self.given
         shares = climb(height, max(spread, key=height), 0.1, 2e-3 if self.options.aim == "space" else 1e-4)
         found = self.sketch(shares)
-        return found if found and self.merit(found) > self.merit(self.given) + 1e-5 else replace(self.given, shares=shares)
+        return (
+            found
+            if found and self.merit(found) > self.merit(self.given) + 1e-5
+            else replace(self.given, shares=shares)
+        )
 
     def meeting_pins(self, spread: list[Shares]) -> list[Sketch]:
         found: dict[Shares, Sketch | None] = {}
         least = min(math.hypot(*self.stance(self.given.design, mirror).misses) for mirror in self.mirrors)
 
-        def misses(shares: Sequence[float], mirror: bool) -> Sequence[float]:
+        def misses(shares: Any, /, mirror: bool) -> Sequence[float]:
             return self.stance(self.freedom.design(shares, EXACT_DIGITS)[0], mirror).misses
 
         for start in spread if self.freedom.count else []:
             for mirror in self.mirrors:
                 with suppress(CadlinkError):
-                    end = least_squares(misses, start, bounds=(0, 1), args=(mirror,), diff_step=1e-6, max_nfev=30)
+                    end = least_squares(
+                        misses,
+                        start,
+                        bounds=(0, 1),
+                        args=(mirror,),
+                        diff_step=[1e-6] * len(start),
+                        max_nfev=30,
+                    )
                     miss, rounded = math.hypot(*end.fun), tuple(end.x.round(4).tolist())
                     least = min(least, miss)
                     if miss <= self.study.tolerance and rounded not in found:

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.errors import NoSolutionError
 from cadlink.fitting.sketch import Sketch
 from cadlink.fitting.solid import Solid
-from cadlink.geometry.contour import box_about, as_points, xy
+from cadlink.geometry.contour import as_points, box_about, xy
 from cadlink.geometry.regions import Space
 from cadlink.solver.jets import Points, Reals
 from cadlink.solver.placement import Placement
@@ -39,7 +39,11 @@ class Room:
         own = placement.point(sketch.solid.probes)
         gaps, ways = self.solid.distances(own)
         their_gaps, their_ways = sketch.solid.distances(placement.unplaced(probes))
-        return np.append(gaps, their_gaps), np.append(own, probes), np.append(ways, -placement.vector(their_ways))
+        return (
+            np.append(gaps, their_gaps),
+            np.append(own, probes),
+            np.append(ways, -placement.vector(their_ways)),
+        )
 
     def gap(self, sketch: Sketch, placement: Placement) -> float:
         """Negative where they overlap: how deep."""

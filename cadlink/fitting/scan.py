@@ -1,5 +1,7 @@
 """A coarse look at every placement. For one angle, a correlation by FFT scores all shifts at once."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from scipy import fft, ndimage
@@ -23,9 +25,13 @@ class Scan:
         low, high = room.bounds
         sides = np.maximum([(high - low).real, (high - low).imag], room.reach)
         self.cell = float(max(room.reach / CELLS, sides.max() / MOST_CELLS))
-        self.shape = tuple(fft.next_fast_len(int(side / self.cell) + 2 * RIM_CELLS, real=True) for side in sides)
+        self.shape = tuple(
+            fft.next_fast_len(int(side / self.cell) + 2 * RIM_CELLS, real=True) for side in sides
+        )
         self.corner = (low + high - self.cell * complex(*self.shape)) / 2
-        self.places = self.corner + self.cell * np.add.outer(np.arange(self.shape[0]), 1j * np.arange(self.shape[1]))
+        self.places = self.corner + self.cell * np.add.outer(
+            np.arange(self.shape[0]), 1j * np.arange(self.shape[1])
+        )
         gaps = room.solid.distances(self.places.ravel())[0].reshape(self.shape)
         self.cost = np.clip((clearance - gaps) / self.cell + 1, 0, CELLS / 2) ** 2
         if not room.open:
@@ -37,8 +43,8 @@ class Scan:
         spacing = max(min(self.cell, sketch.reach / 8), sketch.reach / (1.5 * CELLS))
         steps = np.arange(-sketch.reach, sketch.reach, spacing)
         grid = sketch.center + np.add.outer(steps, 1j * steps).ravel()
-        edge = sketch.area.boundary
-        rim = shapely.line_interpolate_point(edge, np.arange(0, edge.length, spacing / 2))
+        edge: Any = sketch.area.boundary
+        rim: Any = shapely.line_interpolate_point(edge, np.arange(0, edge.length, spacing / 2))
         return np.append(grid[shapely.contains_xy(sketch.area, grid.real, grid.imag)], as_points(rim))
 
     def spots(self, sketch: Sketch, stance: Stance, angles: Reals) -> list[tuple[float, Spot]]:
@@ -55,12 +61,17 @@ class Scan:
                 along = ((self.places - stance.target) / way).real
                 places = stance.target + way * np.arange(along.min(), along.max(), self.cell)
             cells = (places[:, None] + turned[:, None, :] - self.corner) / self.cell
-            costs = ndimage.map_coordinates(self.cost, [cells.real, cells.imag], order=1, mode="nearest").mean(axis=2)
+            costs = ndimage.map_coordinates(
+                self.cost, [cells.real, cells.imag], order=1, mode="nearest"
+            ).mean(axis=2)
         if self.room.open:
             costs = costs + PREFERENCE * np.abs(places - self.room.home) / self.room.reach
         best = costs.argmin(axis=1)
         return [
-            (float(costs[row, place]), Spot(stance.mirror, float(angles[row]), complex(places[place] + turned[row, -1])))
+            (
+                float(costs[row, place]),
+                Spot(stance.mirror, float(angles[row]), complex(places[place] + turned[row, -1])),
+            )
             for row, place in enumerate(best)
         ]
 
@@ -69,6 +80,8 @@ class Scan:
         columns, rows = self.shape
         cells = np.round(turned / self.cell)
         index = (np.arange(len(turned))[:, None] * columns + cells.real % columns) * rows + cells.imag % rows
-        bodies = np.bincount(index.astype(int).ravel(), minlength=len(turned) * columns * rows).astype(np.float32)
+        bodies = np.bincount(index.astype(int).ravel(), minlength=len(turned) * columns * rows).astype(
+            np.float32
+        )
         spectra = fft.rfft2(bodies.reshape(-1, columns, rows)).conjugate() * self.spectrum
         return np.asarray(fft.irfft2(spectra, self.shape).reshape(len(turned), -1) / turned.shape[1])

@@ -21,8 +21,10 @@ from cadlink.study import Study
 ROUNDS = ((72, 10, 2), (120, 24, 4))
 # Two spots are one place within this many degrees and this share of the reach.
 SAME_ANGLE, SAME_SHIFT = 15.0, 0.3
+# Once there is a fit, a better design is followed up only if it misses by less than this share of the reach.
+HOPE = 0.03
 # Progress is half done after this many trials.
-USUAL_TRIALS = 40
+USUAL_TRIALS = 30
 
 
 class _Found(Exception):
@@ -41,7 +43,9 @@ class Search:
         home = stance.nearest(given, Spot.of(given, self.given)).point(given.center)
         self.room = Room(space, given, home, self.tolerance)
         if self.options.aim == "clearance" and self.room.open and (stance.slides or not study.obstacles):
-            raise InputError("the clearance has no maximum here: give a housing, or obstacles and a joint to pin")
+            raise InputError(
+                "the clearance has no maximum here: give a housing, or obstacles and a joint to pin"
+            )
         self.scan = Scan(self.room, space.clearance)
         self.trials: list[Trial] = []
 
@@ -94,21 +98,72 @@ class Search:
 
     def _same(self, one: Spot, other: Spot) -> bool:
         near = abs(one.center - other.center) < SAME_SHIFT * self.room.reach
-        return one.mirror == other.mirror and near and abs(math.remainder(one.angle - other.angle, 360)) < SAME_ANGLE
+        return (
+            one.mirror == other.mirror
+            and near
+            and abs(math.remainder(one.angle - other.angle, 360)) < SAME_ANGLE
+        )
 
     def _round(self, sketches: list[Sketch], angles: int, count: int, places: int) -> None:
         self._settle_best(sketches, angles, count)
         if self.family.tied or not self.family.freedom.count:
             return
         followed: list[Trial] = []
-        for trial in self._ranking():
+        for trial in sorted(self.trials, key=lambda it: -it.gap):
             if len(followed) < places and not any(self._same(trial.spot, it.spot) for it in followed):
                 followed.append(trial)
+        spread = self.family.spread(self.random, places + 1)
         for trial in followed:
-            self._follow(trial)
+            if trial.gap > self.need - HOPE * self.room.reach or not self._fits(self._ranking()[0]):
+                self._sweep(trial, spread)
+        near = 1.5 / len(spread) ** (1 / self.family.freedom.count)
+        for peak in self._peaks(near)[: places + 2]:
+            best = self._ranking()[0]
+            if not self._fits(best) or (
+                peak.gap > self.need - HOPE * self.room.reach and self._may_win(peak.sketch)
+            ):
+                self._widen(peak)
+        if self._fits(best := self._ranking()[0]) and self.options.aim != "clearance":
+            self._improve(best)
 
-    def _follow(self, start: Trial) -> None:
-        """Widens the gap until the design fits, and then spends what is to spare on the aim."""
+    def _may_win(self, sketch: Sketch) -> bool:
+        best = self._ranking()[0]
+        return (
+            self.options.aim == "clearance"
+            or not self._fits(best)
+            or self.family.merit(sketch) > self.family.merit(best.sketch)
+        )
+
+    def _sweep(self, place: Trial, spread: list[Shares]) -> None:
+        """Many designs at about one angle. Over the dimensions the gap has several peaks, some narrow."""
+        angles, starts = place.spot.angle + np.linspace(-SAME_ANGLE, SAME_ANGLE, 13), []
+        for sketch in filter(self._may_win, filter(None, map(self.family.sketch, spread))):
+            stance = self.family.stance(sketch.design, place.stance.mirror)
+            starts.append(
+                (*min(self.scan.spots(sketch, stance, angles), key=lambda it: it[0]), sketch, stance)
+            )
+        for _, spot, sketch, stance in sorted(starts, key=lambda start: start[0])[: len(spread) // 2]:
+            self._settle(sketch, stance, spot)
+
+    def _neighbours(self, trial: Trial) -> list[Trial]:
+        """The trials at its place."""
+        return [it for it in self.trials if self._same(it.spot, trial.spot)]
+
+    def _peaks(self, near: float) -> list[Trial]:
+        """Trials that may still win, and that no other at their place and `near` their shares surpasses."""
+        peaks: list[Trial] = []
+        for trial in sorted(self.trials, key=lambda it: -it.gap):
+            rivals = (
+                it
+                for it in self._neighbours(trial)
+                if math.dist(it.sketch.shares, trial.sketch.shares) < near
+            )
+            if self._may_win(trial.sketch) and not any(it.gap > trial.gap for it in rivals):
+                peaks.append(trial)
+        return peaks
+
+    def _gap_near(self, start: Trial) -> Callable[[Shares], float]:
+        """The gap as a function of the shares, each design settled from the nearest one known."""
         known = {start.sketch.shares: start}
 
         def gap(shares: Shares) -> float:
@@ -120,16 +175,22 @@ class Search:
                 known[shares] = self._settle(sketch, stance, known[nearest].spot)
             return known[shares].gap
 
+        return gap
+
+    def _widen(self, start: Trial) -> None:
+        gap = self._gap_near(start)
+
         def gap_until_fit(shares: Shares) -> float:
             if gap(shares) >= self.need and self.options.aim != "clearance":
                 raise _Found
             return gap(shares)
 
         with suppress(_Found):
-            climb(gap_until_fit, start.sketch.shares, 0.08, 1e-3)
-        fitting = [shares for shares, trial in known.items() if self._fits(trial)]
-        if not fitting or self.options.aim == "clearance":
-            return
+            climb(gap_until_fit, start.sketch.shares, 0.03 * len(start.sketch.shares), 1e-3)
+
+    def _improve(self, start: Trial) -> None:
+        """Spends what is to spare on the aim."""
+        gap = self._gap_near(start)
 
         def clipped(shares: np.ndarray) -> Shares:
             return tuple(shares.clip(0, 1).tolist())
@@ -140,31 +201,41 @@ class Search:
         def spare(shares: np.ndarray) -> float:
             return (gap(clipped(shares)) - self.need - self.tolerance) / self.room.reach
 
-        first = np.array(fitting[-1])
+        first = np.array(start.sketch.shares)
         minimize(
             loss,
             first,
             method="COBYLA",
             bounds=[(0, 1)] * len(first),
             constraints={"type": "ineq", "fun": spare},
-            options={"rhobeg": 0.1, "tol": 1e-3, "maxiter": 15 * len(first)},
+            options={"rhobeg": 0.05, "tol": 1e-3, "maxiter": 15 * len(first)},
         )
 
     def plainer(self, trial: Trial) -> Iterator[Trial]:
         """Placements of the same design that a designer would rather have, and that serve as well."""
         sketch, stances = trial.sketch, self.family.stances(trial.sketch)
-        least = trial.gap - self.tolerance if self.options.aim == "clearance" or not self._fits(trial) else self.need
+        least = (
+            trial.gap - self.tolerance
+            if self.options.aim == "clearance" or not self._fits(trial)
+            else self.need
+        )
         for stance in stances[:1]:
             placement = stance.nearest(sketch, Spot.of(sketch, self.given))
             if (gap := self.room.gap(sketch, placement)) >= least:
                 yield Trial(sketch, stance, placement, gap)
         tries: list[tuple[Stance, Spot]] = []
         for stance in stances:
-            spots = self.scan.spots(sketch, stance, np.array(list(dict.fromkeys([self.given.angle, 0, 90, -90, 180]))))
+            spots = self.scan.spots(
+                sketch, stance, np.array(list(dict.fromkeys([self.given.angle, 0, 90, -90, 180])))
+            )
             tries += [(stance, spot) for cost, spot in spots if cost < 2]
-        tries += [(trial.stance, replace(trial.spot, angle=round(trial.spot.angle, digits))) for digits in range(4)]
+        tries += [
+            (trial.stance, replace(trial.spot, angle=round(trial.spot.angle, digits))) for digits in range(4)
+        ]
         for stance, spot in tries:
-            found = self._settle(sketch, stance if stance.angle is not None else replace(stance, angle=spot.angle), spot)
+            found = self._settle(
+                sketch, stance if stance.angle is not None else replace(stance, angle=spot.angle), spot
+            )
             if found.gap >= least:
                 yield self._rounded(found, max(least, 0.9 * found.gap))
 
@@ -172,7 +243,9 @@ class Search:
         at = trial.placement.origin
         coarsest = -math.floor(math.log10(self.room.reach / 100))
         for digits in range(coarsest, coarsest + 4) if len(trial.stance.slides) == 2 else ():
-            placement = replace(trial.placement, origin=complex(round(at.real, digits), round(at.imag, digits)))
+            placement = replace(
+                trial.placement, origin=complex(round(at.real, digits), round(at.imag, digits))
+            )
             if (gap := self.room.gap(trial.sketch, placement)) >= least:
                 return replace(trial, placement=placement, gap=gap)
         return trial

@@ -65,12 +65,14 @@ def settle(room: Room, sketch: Sketch, stance: Stance, spot: Spot, enough: float
 
     def aim(unknowns: Reals) -> tuple[float, Reals]:
         off = away(place(unknowns))
-        return PULL * abs(off) ** 2 - unknowns[-1], np.array([*(2 * PULL * (off / slides).real), *[0] * turning, -1])
+        return PULL * abs(off) ** 2 - unknowns[-1], np.array(
+            [*(2 * PULL * (off / slides).real), *[0] * turning, -1]
+        )
 
     if count := len(slides) + turning:
         first = np.zeros(count + 1)
         first[-1] = spare(*first)[0].min()
-        minimize(
+        minimize(  # type: ignore[call-overload]
             aim,
             first,
             jac=True,

@@ -8,12 +8,9 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.fitting.solid import Solid
 from cadlink.geometry.contour import as_points
-from cadlink.geometry.regions import Space
-from cadlink.project import Project
 from cadlink.solver.design import Design
 from cadlink.solver.freedom import Values
 from cadlink.solver.placement import Placement
-from cadlink.study import Study
 
 
 @dataclass(frozen=True, eq=False)

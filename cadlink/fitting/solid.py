@@ -24,7 +24,9 @@ class Solid:
         shapely.prepare(area)
         shape = Shape(tuple(rings_of(area)))
         self._starts, self._ends = shape.vertices, shape.vertices[shape.following]
-        self._neighbours = np.stack([np.argsort(shape.following), np.arange(len(self._starts)), shape.following])
+        self._neighbours = np.stack(
+            [np.argsort(shape.following), np.arange(len(self._starts)), shape.following]
+        )
         sides = self._ends - self._starts
         spacing = max(reach * SAMPLE_SPACING, area.length / MOST_SAMPLES)
         pieces = np.ceil(np.abs(sides) / spacing).astype(int)
@@ -34,7 +36,9 @@ class Solid:
         self._tree = KDTree(xy(samples), leafsize=32, compact_nodes=False)
         # Two solids that are apart come nearest at a corner that juts out. The rest notice a crossing.
         jutting = self.sign * cross(sides[self._neighbours[0]], sides) > 0
-        self.probes: Points = np.append(self._starts[jutting], samples[:: round(PROBE_SPACING / SAMPLE_SPACING)])
+        self.probes: Points = np.append(
+            self._starts[jutting], samples[:: round(PROBE_SPACING / SAMPLE_SPACING)]
+        )
 
     def distances(self, points: Points) -> tuple[Reals, Points]:
         """Negative inside; and the direction in which each grows."""

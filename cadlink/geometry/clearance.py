@@ -18,6 +18,7 @@ from cadlink.geometry.regions import Obstacle
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import Sweep
 from cadlink.solver.design import Design
+from cadlink.solver.jets import Reals
 
 Verdict = Literal["fits", "too-close", "collides"]
 VERDICTS: tuple[Verdict, ...] = ("collides", "too-close", "fits")
@@ -71,20 +72,36 @@ def check_obstacle(
     return replace(finding, point=place(finding.point), obstacle_point=place(finding.obstacle_point))
 
 
-def _check(
-    design: Design, links: Mapping[str, Link], obstacle: Obstacle, required: float, precision: float
-) -> Clearance:
+def gap_profile(
+    design: Design, links: Mapping[str, Link], obstacle: Obstacle, inputs: Reals, chord: float
+) -> Reals:
+    """The nearest link's distance at each input, and 0 in contact. It is for a picture, and proves nothing."""
+    gaps = np.full(len(inputs), math.inf)
+    for approach in _approaches(design, links, obstacle, chord)[1].values():
+        gaps = np.minimum(gaps, approach.gaps(inputs, max(chord, gaps.max())))
+    return gaps.clip(0)
+
+
+def _approaches(
+    design: Design, links: Mapping[str, Link], obstacle: Obstacle, chord: float
+) -> tuple[Shape, dict[str, Approach]]:
+    """The obstacle in the mechanism's own frame, and each link's approach to it."""
     contours = [contour.moved(design.placement.unplaced) for contour in obstacle.region.contours]
-    chord = precision / 4
     target = Shape.of_area(
         enclosed_area(contours, chord),
         obstacle.region.error + obstacle.region.healed + chord * any(it.curved for it in contours),
     )
-    extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
-    approaches = {
+    return target, {
         name: Approach(Sweep(design.linkage, link.shape(chord), name), target, obstacle.housing)
         for name, link in links.items()
     }
+
+
+def _check(
+    design: Design, links: Mapping[str, Link], obstacle: Obstacle, required: float, precision: float
+) -> Clearance:
+    target, approaches = _approaches(design, links, obstacle, precision / 4)
+    extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
     errors = {
         name: it.sweep.shape.error + target.error + ROUNDING * extent for name, it in approaches.items()
     }

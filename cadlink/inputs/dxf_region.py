@@ -1,16 +1,19 @@
 """A region from a DXF file: what its closed contours enclose. docs/housings.md has the rules."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 from ezdxf.math import Matrix44
 
-from cadlink.dxf_file import open_dxf
+from cadlink.dxf_file import MOST_MEGABYTES, open_dxf
 from cadlink.errors import InputError
-from cadlink.files import PathLike
+from cadlink.files import PathLike, read_bytes
 from cadlink.geometry.contour import bounds_of, box_about, point_array
 from cadlink.geometry.regions import Region
 from cadlink.inputs.dxf_curves import Chain, Plane
@@ -64,6 +67,16 @@ def read_region(
     (default 0.005 mm). Splines and ellipses are followed within `tolerance` (default 0.0005 mm).
     """
     return read(path, units, layers, file_units, join_tolerance, tolerance).region(name)
+
+
+def remembered_region(path: Path, **options: Any) -> Region:
+    """As `read_region`. A batch and the design page read the same housing again and again."""
+    return _region_of(hashlib.sha256(read_bytes(path, MOST_MEGABYTES)).digest(), path, **options)
+
+
+@lru_cache(8)
+def _region_of(digest: bytes, path: Path, **options: Any) -> Region:
+    return read_region(path, **options)
 
 
 def read(

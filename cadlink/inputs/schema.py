@@ -257,6 +257,18 @@ class Spec(Table):
     fit: FitTable | None = None
 
 
+TABLES: dict[str, type[Table]] = {
+    "links": LinksTable,
+    "placement": PlacementTable,
+    "space": SpaceTable,
+    "parts": PartsTable,
+    "drive": DriveTable,
+    "loads": LoadsTable,
+    "fit": FitTable,
+    "sheet": SheetTable,
+}
+
+
 def parameters(method: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     """A synthesis function's arguments are the keys of its [mechanism] table."""
     return {name: it for name, it in inspect.signature(method).parameters.items() if name != "units"}
@@ -287,20 +299,18 @@ def _advice(key: str, known: list[str]) -> str:
         return "it belongs under [mechanism]"
     if key in Spec.model_fields and "mechanism" not in known:
         return "it belongs at the top of the spec, before the first [table]"
-    homes: dict[str, type[Table]] = {
-        "links": LinksTable,
-        "placement": PlacementTable,
-        "space": SpaceTable,
-        "parts": PartsTable,
-    }
-    homes |= {"drive": DriveTable, "loads": LoadsTable, "fit": FitTable}
-    homes |= {"sheet": SheetTable, "space.inside": RegionTable, "links.NAME": LinkTable}
+    homes = TABLES | {"space.inside": RegionTable, "links.NAME": LinkTable}
     home = next((name for name, table in homes.items() if key in table.model_fields and key != "each"), None)
     return f"it belongs under [{home}]" if home else suggestion(key, known)
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)
-_EXPECTED = {"int": "a whole number", "bool": "true or false", "list": "a list in [ ]", "dict": "a table of keys"}
+_EXPECTED = {
+    "int": "a whole number",
+    "bool": "true or false",
+    "list": "a list in [ ]",
+    "dict": "a table of keys",
+}
 
 
 def validated(table: type[AnyTable], given: Any, units: str, *path: str) -> AnyTable:

@@ -43,12 +43,12 @@ class _Files:
             if surplus := sorted(table.model_fields_set & schema.DxfOptions.model_fields.keys()):
                 raise InputError(f"{surplus[0]} applies to a DXF file, and none is given")
             return None
-        from cadlink.inputs.dxf_region import read_region
+        from cadlink.inputs.dxf_region import remembered_region
 
-        return read_region(
+        return remembered_region(
             self.locate(file),
             units=self.units,
-            layers=table.layers,
+            layers=None if table.layers is None else tuple(table.layers),
             file_units=table.units,
             join_tolerance=table.join_tolerance,
             tolerance=self.tolerance,

@@ -63,9 +63,16 @@ def _file_keys(document: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
         return [it for it in (value if isinstance(value, list) else [value]) if isinstance(it, Mapping)]
 
     def below(name: str) -> list[Any]:
-        return [it for table in tables(member(document, name)) for value in table.values() for it in tables(value)]
+        return [
+            it for table in tables(member(document, name)) for value in table.values() for it in tables(value)
+        ]
 
     homes = {"dxf": below("space"), "outline": below("links")}
     homes |= {"title_block": tables(member(document, "sheet")), "table": tables(member(document, "loads"))}
     for name, found in homes.items():
-        yield from ((table, key) for table in found for key in table if key_name(key) == name and isinstance(table[key], str))
+        yield from (
+            (table, key)
+            for table in found
+            for key in table
+            if key_name(key) == name and isinstance(table[key], str)
+        )

@@ -12,6 +12,7 @@ from cadlink.export.drafting.printing import printed
 from cadlink.export.dxf import dxf_bytes
 from cadlink.export.kinematics_table import table, table_csv
 from cadlink.export.parts_list import parts_csv
+from cadlink.export.report import report_html
 from cadlink.export.result import check, json_text
 from cadlink.files import PathLike, default_folder, write_file
 from cadlink.jobs.output_folder import replacing_files
@@ -53,6 +54,8 @@ def build(
             [out / "motion.gif", out / "motion.mp4"],
             progress=lambda done, total: report(45 + 25 * done // total, 100),
         )
+        page = report_html(study, (out / "motion.gif").read_bytes(), printed(document, ".svg"))
+        write_file(out / "report.html", page)
         if solids.available() and not study.stack.conflicts:
             write_file(out / "assembly.step", solids.solid_bytes(study, ".step"))
         report(100, 100)

@@ -24,11 +24,16 @@ from cadlink.units import angle_text, number_text
 
 
 @dataclass(frozen=True)
-class _Family:
+class Family:
     """All slider-cranks of stroke 1 and one time ratio."""
 
     sin: float
     cos: float
+
+    @classmethod
+    def of(cls, lead: float) -> "Family":
+        """`lead` is the working angle less 180°."""
+        return cls(math.sin(math.radians(lead / 2)), math.cos(math.radians(lead / 2)))
 
     @property
     def longest_coupler(self) -> float:
@@ -82,7 +87,7 @@ def quick_return(
     """
     lead, asked_for = _lead_angle(time_ratio, working_angle)
     allowed = _allowed_angle(min_transmission_angle, max_pressure_angle)
-    family = _Family(math.sin(math.radians(lead / 2)), math.cos(math.radians(lead / 2)))
+    family = Family.of(lead)
     if lead == 0:
         length, ranges = _centric(stroke, crank, coupler, allowed, units)
     else:
@@ -174,7 +179,7 @@ def _centric(
 
 
 def _offset(
-    family: _Family,
+    family: Family,
     stroke: float,
     crank: float | None,
     coupler: float | None,
@@ -204,7 +209,7 @@ def _offset(
     return length, ranges
 
 
-def _long_coupler(family: _Family, length: float, stroke: float, units: str) -> tuple[str, ...]:
+def _long_coupler(family: Family, length: float, stroke: float, units: str) -> tuple[str, ...]:
     if length <= LONG_COUPLER:
         return ()
     return (

@@ -33,7 +33,7 @@ SMALLEST_SWING = 0.1
 
 
 @dataclass(frozen=True)
-class _Solution:
+class Solution:
     coupler: float
     # Offset less coupler: kept apart, since the two agree to many digits when they are long.
     surplus: float
@@ -41,11 +41,11 @@ class _Solution:
     rocker: float
 
     @classmethod
-    def basic(cls, coupler: float, offset: float) -> "_Solution":
+    def basic(cls, coupler: float, offset: float) -> "Solution":
         return cls(coupler, offset - coupler, 0.5, math.sqrt(1 / 8 + (offset - coupler) * (offset + coupler)))
 
     @classmethod
-    def extended(cls, coupler: float, pivot: float) -> "_Solution":
+    def extended(cls, coupler: float, pivot: float) -> "Solution":
         surplus = ((1 + pivot) ** 2 - 2) / (4 * coupler)
         return cls(coupler, surplus, pivot, math.hypot(pivot, surplus))
 
@@ -71,22 +71,22 @@ class _Solution:
 
 
 @dataclass(frozen=True)
-class _Family:
+class Family:
     """All solutions whose stroke, less its last `reduction`, gives `swing`."""
 
     swing: float
     reduction: float
 
-    def _widest(self, coupler: float) -> _Solution:
+    def _widest(self, coupler: float) -> Solution:
         def swing(pivot: float) -> float:
-            return _Solution.extended(coupler, pivot).swing(self.reduction)
+            return Solution.extended(coupler, pivot).swing(self.reduction)
 
         # Below the first, position 3 is cut off; below the second, the linkage does not assemble.
         pivot = max(self.reduction, 0.5 - 2 * coupler**2)
         if self.reduction:
             # Near that limit the rocker's quickest turn moves into the part left unused.
             pivot = max(pivot, peak(swing, pivot, 0.5), key=swing)
-        return _Solution.extended(coupler, pivot)
+        return Solution.extended(coupler, pivot)
 
     def widest_swing(self, coupler: float) -> float:
         return self._widest(coupler).swing(self.reduction)
@@ -95,19 +95,19 @@ class _Family:
     def widest_coupler(self) -> float:
         return peak(self.widest_swing, 0.1, 0.6) if self.reduction else 0.5
 
-    def solution(self, coupler: float) -> _Solution:
-        def excess(solution: _Solution) -> float:
+    def solution(self, coupler: float) -> Solution:
+        def excess(solution: Solution) -> float:
             return solution.swing(self.reduction) - self.swing
 
-        border = _Solution.extended(coupler, 0.5)
+        border = Solution.extended(coupler, 0.5)
         if excess(border) < 0:
             least = self._widest(coupler).pivot
-            pivot = last_within(lambda t: excess(_Solution.extended(coupler, t)), least, 0.5)
-            return _Solution.extended(coupler, pivot)
+            pivot = last_within(lambda t: excess(Solution.extended(coupler, t)), least, 0.5)
+            return Solution.extended(coupler, pivot)
         offset = 0.5 / math.tan(math.radians(self.swing / 2))
         if self.reduction:
-            offset = last_within(lambda e: excess(_Solution.basic(coupler, e)), border.offset, offset)
-        return _Solution.basic(coupler, offset)
+            offset = last_within(lambda e: excess(Solution.basic(coupler, e)), border.offset, offset)
+        return Solution.basic(coupler, offset)
 
     def angle(self, coupler: float) -> float:
         """The least transmission angle; 0 in the gap that a large reduction can leave within `limits`."""
@@ -217,7 +217,7 @@ def slider_rocker(
     )
 
 
-def _family(swing: float, reduction: float) -> _Family:
+def _family(swing: float, reduction: float) -> Family:
     checked_swing("output_angle", swing, "slider-rocker")
     if swing < SMALLEST_SWING:
         raise NoSolutionError(f"the least output_angle is {SMALLEST_SWING}°, {swing:g}° was asked")
@@ -225,7 +225,7 @@ def _family(swing: float, reduction: float) -> _Family:
         raise InputError(f"stroke_reduction is a fraction, such as 0.1 for a tenth, not {reduction:g}")
 
     def spare_swing(fraction: float) -> float:
-        family = _Family(swing, fraction)
+        family = Family(swing, fraction)
         return family.widest_swing(family.widest_coupler) - swing
 
     if reduction and (reduction >= 0.5 or spare_swing(reduction) <= 0):
@@ -234,7 +234,7 @@ def _family(swing: float, reduction: float) -> _Family:
             f"for an output angle of {angle_text(swing)} the stroke_reduction must be below {most:.4g}, "
             f"{reduction:g} was asked"
         )
-    return _Family(swing, reduction)
+    return Family(swing, reduction)
 
 
 def _linkage(stroke: float, coupler: float, rocker: float, offset: float, pivot: float) -> Linkage:

@@ -1,0 +1,1 @@
+"""Charts of a project: what each shows, and how Matplotlib draws it."""

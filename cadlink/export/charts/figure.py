@@ -1,0 +1,148 @@
+"""Plots as a Matplotlib figure."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cadlink.errors import InputError, suggestion
+from cadlink.export import colors
+from cadlink.export.charts.plots import KINDS, transfer_plots
+from cadlink.export.plotting import house_style
+from cadlink.export.summary import plain
+from cadlink.solver.diagrams.plot import GREY, Curve, Plot
+from cadlink.study import Study, Subject
+
+# In inches.
+WIDTH, ROW_HEIGHTS = 10.5, (4.5, 7.2)
+STYLES: dict[str, dict[str, Any]] = {
+    "thick": {"linewidth": 2.2},
+    "line": {"linewidth": 1.6},
+    "thin": {"linewidth": 0.8},
+    "dashed": {"linewidth": 0.8, "linestyle": (0, (4, 2))},
+    "dot": {
+        "linestyle": "",
+        "marker": "o",
+        "color": colors.MARK,
+        "markeredgecolor": "white",
+        "markersize": 8,
+        "zorder": 5,
+        "clip_on": False,
+    },
+}
+
+
+def chart(
+    subject: Subject, kind: str | None = None, *, compare: Mapping[str, Subject] | None = None
+) -> Figure:
+    """`kind` is "design" (the default), "transfer", "space", "clearance" or "loads".
+
+    `compare` names further designs, whose transfer functions are overlaid.
+    """
+    study, kind = Study.of(subject), kind or ("transfer" if compare else "design")
+    if kind not in KINDS:
+        raise InputError(f"unknown kind of chart '{kind}'; {suggestion(str(kind), KINDS)}")
+    if compare and kind != "transfer":
+        raise InputError(f"variants are compared in the transfer chart, not in the {kind} chart")
+    title, plots_of = KINDS[kind]
+    plots = (
+        transfer_plots(study, {name: Study.of(it) for name, it in compare.items()})
+        if compare
+        else plots_of(study)
+    )
+    return figure_of(plots, f"{_short(plain(study.project.name), 70)}: {title.lower()}")
+
+
+def figure_of(plots: Sequence[Plot], title: str = "") -> Figure:
+    rows = 2 if len(plots) == 4 else 1
+    with house_style():
+        figure = Figure((WIDTH, ROW_HEIGHTS[rows - 1]), layout="constrained")
+        for axes, plot in zip(
+            figure.subplots(rows, len(plots) // rows, squeeze=False).flat, plots, strict=True
+        ):
+            _draw(axes, plot, WIDTH * rows / len(plots))
+        if title:
+            figure.suptitle(title, x=0.01, ha="left", fontsize=12, weight="bold", color=colors.INK)
+    return figure
+
+
+def _short(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def _color(number: int) -> str:
+    return colors.MUTED if number == GREY else colors.CURVES[number % len(colors.CURVES)]
+
+
+def _artist(axes: Axes, curve: Curve) -> Any:
+    if curve.style == "area":
+        return axes.fill(
+            curve.x, curve.y, facecolor=colors.FEASIBLE, edgecolor=colors.FEASIBLE_EDGE, linewidth=0.6
+        )[0]
+    return axes.plot(curve.x, curve.y, **{"color": _color(curve.color), **STYLES[curve.style]})[0]
+
+
+def _draw(axes: Axes, plot: Plot, width: float) -> None:
+    legend: dict[str, Any] = {}
+    if plot.band:
+        legend[plot.band[0]] = axes.axvspan(*plot.band[1:], color=colors.FEASIBLE, linewidth=0)
+    for curve in plot.curves:
+        legend.setdefault(curve.label, _artist(axes, curve))
+    for name, value in plot.levels:
+        legend[name] = axes.axhline(value, color=colors.INK, linewidth=0.8, linestyle=(0, (6, 3)))
+    for name, value in plot.ticks:
+        axes.axvline(value, color=colors.MUTED, linewidth=0.7, linestyle=":")
+        axes.text(
+            value,
+            1.005,
+            name,
+            transform=axes.get_xaxis_transform(),
+            ha="center",
+            va="bottom",
+            color=colors.MUTED,
+            size=8,
+        )
+    for note in plot.notes:
+        paper = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.8}
+        axes.text(
+            note.x,
+            note.y,
+            note.text,
+            color=_color(note.color),
+            size=8,
+            ha="center",
+            va="center",
+            bbox=paper,
+            in_layout=False,
+        )
+    axes.set(
+        xlabel=_short(plot.x_label, round(15 * width)),
+        ylabel=_short(plot.y_label, 50),
+        yscale="log" if plot.log_y else "linear",
+    )
+    axes.set(**{name: span for name, span in (("xlim", plot.x_span), ("ylim", plot.y_span)) if span})
+    # A fixed place spares Matplotlib its search for one.
+    axes.set_title(plot.title, loc="left", size=10, y=1, pad=15 if plot.ticks else 7)
+    if plot.same_scale:
+        axes.set_aspect("equal", "datalim")
+    axes.grid(color=colors.FAINT, linewidth=0.5)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.ticklabel_format(axis="x" if plot.log_y else "both", useOffset=False)
+    legend.pop("", None)
+    if legend:
+        names = [textwrap.fill(_short(name, 80), 40) for name in legend]
+        columns = max(1, int(width * 13 / (min(40, max(map(len, names))) + 6)))
+        axes.legend(
+            legend.values(),
+            names,
+            loc="upper left",
+            bbox_to_anchor=(0, -0.15),
+            ncols=columns,
+            frameon=False,
+            fontsize=8,
+            borderaxespad=0.3,
+            columnspacing=1.2,
+        )

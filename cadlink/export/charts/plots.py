@@ -1,0 +1,219 @@
+"""What each kind of chart shows."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cadlink.errors import CadlinkError, InputError
+from cadlink.export.kinematics_table import table
+from cadlink.export.summary import clearance_text, label, plain
+from cadlink.geometry.clearance import gap_profile
+from cadlink.geometry.sizes import default_width
+from cadlink.project import Project
+from cadlink.solver.design import Design
+from cadlink.solver.diagrams.choice import DIAGRAMS, trade_of
+from cadlink.solver.diagrams.plot import ANGLE_AXIS, Curve, Plot, angle_level, labelled, this_design
+from cadlink.solver.jets import Reals
+from cadlink.study import Study
+from cadlink.units import kind_of, number_text
+
+STEPS = 360
+# Over the mechanism's size: how exactly a chart needs areas and distances.
+ROUGHNESS = 3e-4
+
+
+def _over_input(study: Study) -> dict[str, Any]:
+    linkage = study.linkage
+    low, high = sorted((linkage.start, linkage.end))
+    stations = [
+        value if low <= value <= high else low + (value - low) % (high - low)
+        for _, value in study.design.stations
+    ]
+    ticks: dict[float, list[str]] = {}
+    for number, value in enumerate(stations, 1):
+        ticks.setdefault(next((it for it in ticks if abs(it - value) < (high - low) / 30), value), []).append(
+            str(number)
+        )
+    kind = "angle (°)" if linkage.turns else f"travel ({study.units})"
+    return {
+        "x_label": f"input: {plain(linkage.driver.body)} {kind}"
+        + ", runs leftward" * (linkage.end < linkage.start),
+        "ticks": [(", ".join(numbers), value) for value, numbers in ticks.items()],
+    }
+
+
+def _bounded(values: Reals) -> Reals:
+    """Without the rounding noise of a constant, which an axis would enlarge."""
+    kept = np.where(np.isfinite(values), values, np.nan)
+    return np.asarray(kept.astype(np.float32), float).round(12)
+
+
+def transfer_plots(study: Study, variants: Mapping[str, Study] | None = None) -> list[Plot]:
+    def axes(it: Study) -> tuple[bool, bool, str]:
+        return it.linkage.turns, it.linkage.output.direction is None, it.units
+
+    for name, variant in (variants or {}).items():
+        if axes(variant) != axes(study):
+            raise InputError(
+                f"'{name}' cannot share this chart: its units, or its kind of input or output, differ"
+            )
+    turns, swings, units = axes(study)
+    per, out = "rad" if turns else units, "rad" if swings else units
+    output = plain(study.linkage.output.name)
+    titles = {
+        "output": (
+            "Order 0: displacement",
+            f"turn of the {output} (°)" if swings else f"travel of {output} ({units})",
+        ),
+        "output_d1": ("Order 1: velocity ratio", f"{out}/{per}"),
+        "output_d2": ("Order 2", f"{out}/{per}²"),
+        "transmission_angle": ("Transmission angle", "°"),
+    }
+    studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
+    tables = [(plain(name), table(it.design, steps=STEPS)) for name, it in studies]
+    plots = [
+        Plot(
+            title,
+            y_label=unit,
+            curves=[
+                Curve(it["input"], _bounded(it[column]), name, color)
+                for color, (name, it) in enumerate(tables)
+            ],
+            **_over_input(study),
+        )
+        for column, (title, unit) in titles.items()
+    ]
+    return [*plots[:3], replace(plots[3], levels=angle_level(study.design), y_span=(0, 93))]
+
+
+def design_plots(study: Study) -> list[Plot]:
+    """A linkage that leaves no choice shows what its joints trace."""
+    if diagram := DIAGRAMS.get(study.design.type):
+        return diagram(study.design)
+    paths = [
+        Curve(it.real, it.imag, plain(joint), color)
+        for color, (joint, it) in enumerate(study.paths(STEPS).items())
+    ]
+    x, y = (f"{axis} ({study.units})" for axis in "xy")
+    return [Plot("Paths of the joints", x, y, paths, same_scale=True), transfer_plots(study)[3]]
+
+
+def space_plots(study: Study) -> list[Plot]:
+    trade, links = trade_of(study.design), study.project.links
+    # Default widths go in steps, which would hide the trend.
+    links = replace(links, width=links.width or default_width(study.linkage, study.units))
+    widths = Study(Project(study.design, links=links))
+
+    def point(design: Design) -> tuple[float, float]:
+        area = widths.variant(design, ROUGHNESS * design.linkage.size).envelope.area
+        return area, float(design.quality[trade.measure])
+
+    own = study.envelope.area, float(study.design.quality[trade.measure])
+    curves, names = [], []
+    for color, (name, run) in enumerate(trade.runs.items()):
+        points = {}
+        for design in run:
+            with suppress(CadlinkError):
+                points[float({**design.quality, **design.dimensions}[trade.key])] = point(design)
+        if points:
+            curves.append(
+                Curve([x for x, _ in points.values()], [y for _, y in points.values()], name, color, "thick")
+            )
+            names += [
+                (number_text(value, 3), Curve([x], [y], color=color), 0.0) for value, (x, y) in points.items()
+            ]
+    curves.append(this_design(*own))
+    levels = angle_level(study.design)
+    xs, ys = (np.concatenate([np.ravel(getattr(it, axis)) for it in curves]) for axis in "xy")
+    x_span, y_span = _padded(xs), _padded(np.append(ys, [value for _, value in levels]))
+    unit = f" ({study.units})" * (kind_of(trade.key) == "length")
+    return [
+        Plot(
+            f"Along the curve: {label(trade.key)}{unit}" if names else "No dimension is free",
+            f"swept area, with links as wide as now ({study.units}²)",
+            ANGLE_AXIS if kind_of(trade.measure) == "angle" else f"{trade.measure} ({study.units})",
+            curves,
+            labelled(names, x_span, y_span, [own]),
+            levels=levels,
+            x_span=x_span,
+            y_span=y_span,
+        )
+    ]
+
+
+def _padded(values: Reals) -> tuple[float, float]:
+    margin = 0.08 * float(np.ptp(values) or values[0] or 1)
+    return float(values.min()) - margin, float(values.max()) + margin
+
+
+def clearance_plots(study: Study) -> list[Plot]:
+    if study.worst is None:
+        raise InputError("a clearance chart needs a region in [space]")
+    inputs = np.union1d(study.linkage.inputs(STEPS), [finding.input for finding in study.clearances])
+    chord, required = max(study.tolerance, ROUGHNESS / 10 * study.linkage.size), study.project.space.clearance
+    # The nearest few: more lines could not be told apart.
+    nearest = sorted(zip(study.clearances, study.obstacles, strict=True), key=lambda it: it[0].bounds[0])[:6]
+    curves = [
+        Curve(
+            inputs,
+            gap_profile(study.design, study.hardware.links, obstacle, inputs, chord),
+            plain(obstacle.name),
+            color,
+        )
+        for color, (_, obstacle) in enumerate(nearest)
+    ]
+    worst = (
+        "worst overlap"
+        if study.worst.verdict == "collides"
+        else f"least: {clearance_text(study, study.worst)}"
+    )
+    highest = max(required, *(float(np.max(it.y)) for it in curves)) or study.linkage.size / 10
+    return [
+        Plot(
+            "Distance of the nearest link",
+            y_label=study.units,
+            curves=[*curves, Curve([study.worst.input], [study.worst.bounds[0]], worst, style="dot")],
+            levels=[(f"required: {number_text(required)} {study.units}", required)] * bool(required),
+            y_span=(-0.03 * highest, 1.05 * highest),
+            **_over_input(study),
+        )
+    ]
+
+
+def load_plots(study: Study) -> list[Plot]:
+    if study.project.loads is None:
+        raise InputError("a chart of loads needs [loads]")
+    columns, timed = table(study.project, steps=2 * STEPS), study.project.drive is not None
+    axis = {"x_label": "time (s)"} if timed else _over_input(study)
+
+    def plot(title: str, unit: str, names: Mapping[str, str]) -> Plot:
+        curves = [
+            Curve(columns["time" if timed else "input"], _bounded(columns[column]), plain(name), color)
+            for color, (column, name) in enumerate(names.items())
+        ]
+        return Plot(title, y_label=unit, curves=curves, **axis)
+
+    effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
+    forces = {f"{joint}_pin_force": f"pin {joint}" for joint in study.linkage.joints}
+    forces |= {f"{name}_side_force": f"side force, {name}" for name in study.linkage.bodies}
+    return [
+        plot(f"Drive {effort}", unit, {f"drive_{effort}": ""}),
+        *([plot("Drive power", "W", {"drive_power": ""})] if timed else []),
+        plot(
+            "Forces on pins and guides",
+            "N",
+            {column: name for column, name in forces.items() if column in columns},
+        ),
+    ]
+
+
+KINDS: dict[str, tuple[str, Callable[[Study], list[Plot]]]] = {
+    "design": ("Design diagram", design_plots),
+    "transfer": ("Transfer functions", transfer_plots),
+    "space": ("Quality against space", space_plots),
+    "clearance": ("Clearance over the motion", clearance_plots),
+    "loads": ("Drive and loads", load_plots),
+}

@@ -1,0 +1,103 @@
+"""One page that holds everything, pictures too, so that it can be mailed."""
+
+import base64
+import tomllib
+from typing import Any
+
+import jinja2
+
+from cadlink import __version__
+from cadlink.export import colors, summary
+from cadlink.export.charts.figure import figure_of
+from cadlink.export.charts.plots import KINDS
+from cadlink.export.parts_list import part_rows
+from cadlink.export.plotting import figure_bytes
+from cadlink.files import template
+from cadlink.solver.design import input_text
+from cadlink.solver.diagrams.choice import DIAGRAMS
+from cadlink.study import Study
+from cadlink.units import number_text
+
+
+def report_html(study: Study, gif: bytes, sheet_svg: bytes) -> str:
+    design, project = study.design, study.project
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(template("report")),
+        autoescape=True,
+        finalize=lambda value: summary.plain(value) if type(value) is str else value,
+    )
+    methods = tomllib.loads(template("report", "methods.toml").read_text(encoding="utf-8"))
+    return pages.get_template("report.html").render(
+        title=project.sheet.title or project.name,
+        design=design,
+        verdict=summary.verdict_text(study),
+        color=colors.VERDICTS[study.worst.verdict] if study.worst else colors.MUTED,
+        warnings=study.warnings,
+        sections=summary.design_rows(design),
+        animation=_uri(gif, "gif"),
+        drawing=_uri(sheet_svg, "svg+xml"),
+        positions=_positions(study),
+        space=summary.space_rows(study)[:2],
+        regions=_regions(study),
+        collisions=summary.collision_rows(study),
+        charts=_charts(study),
+        loads=summary.load_rows(study),
+        left_out=summary.LEFT_OUT,
+        stack=_stack(study),
+        parts=[
+            ["part", "quantity", f"size ({study.units})", "plane"],
+            *([row.name, row.quantity, row.size_text(design), row.plane or ""] for row in part_rows(study)),
+        ],
+        method=methods[design.type],
+        tolerance=f"{number_text(study.tolerance, 3)} {study.units}",
+        version=__version__,
+    )
+
+
+def _uri(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _charts(study: Study) -> dict[str, dict[str, str]]:
+    left_out = {
+        "space": study.design.type not in DIAGRAMS,
+        "clearance": not study.worst,
+        "loads": not study.project.loads,
+    }
+    return {
+        kind: {"title": title, "uri": _uri(figure_bytes(figure_of(plots_of(study)), ".svg"), "svg+xml")}
+        for kind, (title, plots_of) in KINDS.items()
+        if not left_out.get(kind)
+    }
+
+
+def _positions(study: Study) -> list[list[str]]:
+    design, positions = study.design, study.design.positions
+    return [
+        [f"x, y ({study.units})", *(f"{it.number}: {it.label}" for it in positions)],
+        ["input", *(input_text(design, it.input) for it in positions)],
+        *(
+            [joint, *(summary.point_text(design, complex(*it.joints[joint])) for it in positions)]
+            for joint in study.linkage.joints
+        ),
+    ]
+
+
+def _regions(study: Study) -> list[list[Any]]:
+    rows = [
+        [
+            it.obstacle,
+            summary.VERDICT_WORDS[it.verdict],
+            summary.clearance_text(study, it),
+            it.link,
+            input_text(study.design, it.input),
+        ]
+        for it in study.clearances
+    ]
+    return [["region", "verdict", "least distance", "link", "input"], *rows]
+
+
+def _stack(study: Study) -> str:
+    if study.stack.conflicts:
+        return "The links cannot be stacked in parallel planes; the warning at the top names the cause."
+    return f"{dict(summary.space_rows(study))['stack']}, counted from the base plate toward the viewer."

@@ -1,0 +1,176 @@
+"""A family of designs from a spreadsheet."""
+
+import json
+import signal
+import tempfile
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, Future
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import loky
+
+from cadlink.errors import InputError
+from cadlink.export.kinematics_table import csv_text
+from cadlink.files import PathLike, default_folder, replacing, safe_name
+from cadlink.inputs.design_table import DesignRow, DesignTable
+from cadlink.inputs.spec import about, read_document, read_text
+from cadlink.inputs.spec_copy import edited, moved
+from cadlink.jobs.batch_row import RowJob, run_row
+from cadlink.units import checked_count
+
+SUMMARY = "summary.csv"
+GOOD = ("solved", "fits")
+# Rows that are handed out at one time. It bounds the memory, and the workers that can be kept busy.
+WINDOW = 256
+
+Summary = dict[str, Any]
+
+
+def batch(
+    table: PathLike,
+    folder: PathLike | None = None,
+    *,
+    base: PathLike | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    check_only: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, Any]:
+    """Builds each row of a CSV or xlsx file into a folder of its own, and writes summary.csv beside those.
+
+    A row's cells go over `overrides`, and those over the spec `base`. `check_only` writes the summary alone.
+    The rows run on `executor`, or else in `workers` processes: by default one for each core.
+    Returns `summary` (its path), `rows`, `statuses` (counts), `problems` and `warnings`.
+    """
+    if workers is not None and executor is not None:
+        raise InputError("workers and executor cannot be given together")
+    designs, home = DesignTable(table), Path(table).resolve().parent
+    out = default_folder(Path(table).stem) if folder is None else Path(folder)
+    if (out / SUMMARY).exists() and (out / SUMMARY).samefile(table):
+        raise InputError(f"the summary would take the place of {table}; give another folder")
+    jobs = _jobs(
+        designs, _base_text(base, overrides or {}, home), home, None if check_only else out.resolve()
+    )
+    statuses, problems, columns = Counter[str](), [], dict.fromkeys(["row", "name", "status", "message"])
+    with (
+        replacing(out / SUMMARY) as draft,
+        # The columns are known only after the last row, so the rows wait on the disk.
+        tempfile.TemporaryFile("w+", encoding="utf-8", dir=draft.parent) as spool,
+        _pool(executor, workers, designs.count) as pool,
+        closing(_in_order(pool, jobs)) as rows,
+    ):
+        for row in rows:
+            spool.write(json.dumps(row) + "\n")
+            columns |= dict.fromkeys(key for key, value in row.items() if value not in ("", None))
+            statuses[row["status"]] += 1
+            if row["status"] not in GOOD:
+                problems.append({key: row[key] for key in ("row", "name", "status", "message")})
+            if progress:
+                progress(statuses.total(), designs.count)
+        _write_summary(draft, sorted(columns, key=lambda it: it == "warnings"), spool)
+    return {
+        "summary": str(out / SUMMARY),
+        "rows": designs.count,
+        "statuses": dict(statuses),
+        "problems": problems,
+        "warnings": designs.warnings,
+    }
+
+
+def _base_text(base: PathLike | None, overrides: Mapping[str, Any], home: Path) -> str:
+    if base is None:
+        return edited("", overrides)
+    read_document(base)
+    with about(base):
+        return edited(read_text(base), overrides, moved(Path(base).parent, home))
+
+
+def _jobs(
+    designs: Iterable[DesignRow], base: str, home: Path, out: Path | None
+) -> Iterator[tuple[Summary, RowJob | None]]:
+    taken = {SUMMARY}
+    for row in designs:
+        name, folder = row.keys.get("name") or f"row-{row.number}", None
+        if out:
+            stem = safe_name(name)
+            while stem.casefold() in taken:
+                stem += f"-row-{row.number}"
+            taken.add(stem.casefold())
+            folder = out / stem
+        given = {key: value for key, value in row.keys.items() if "." in key and key != "mechanism.type"}
+        known = {
+            "row": row.number,
+            "name": name,
+            "status": "error",
+            "message": row.fault,
+            **row.notes,
+            **given,
+        }
+        yield known, None if row.fault else RowJob(base, {"name": name} | row.keys, home, folder)
+
+
+def _in_order(
+    pool: Executor, jobs: Iterable[tuple[Summary, RowJob | None]]
+) -> Generator[Summary, None, None]:
+    waiting: deque[tuple[Summary, Future[Summary] | None]] = deque()
+
+    def oldest() -> Summary:
+        known, future = waiting[0]
+        if future:
+            try:
+                known |= future.result()
+            except Exception as error:
+                raise InputError(
+                    f"the batch stopped at row {known['row']}, since its worker failed: {error!r}"
+                ) from error
+        return waiting.popleft()[0]
+
+    try:
+        for known, job in jobs:
+            waiting.append((known, pool.submit(run_row, job) if job else None))
+            if len(waiting) >= WINDOW:
+                yield oldest()
+        while waiting:
+            yield oldest()
+    finally:
+        # A loky pool is killed instead, and stumbles over futures that were cancelled before.
+        if not isinstance(pool, loky.ProcessPoolExecutor):
+            for _, future in waiting:
+                if future:
+                    future.cancel()
+
+
+@contextmanager
+def _pool(executor: Executor | None, workers: int | None, rows: int) -> Iterator[Executor]:
+    if executor is not None:
+        yield executor
+        return
+    count = loky.cpu_count() if workers is None else checked_count("workers", workers, 1, WINDOW)
+    # Unlike the standard pool, it needs no `if __name__ == "__main__"` in the user's script.
+    pool = loky.ProcessPoolExecutor(
+        min(count, rows),
+        # Ctrl-C is for this process, which then ends the others.
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+        env=dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1"),
+    )
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
+
+
+def _write_summary(path: Path, columns: list[str], spool: IO[str]) -> None:
+    spool.seek(0)
+    # Excel takes a file without the mark for one in the local code page.
+    encoding = "utf-8-sig" if any("\\u" in line for line in spool) else "utf-8"
+    spool.seek(0)
+    with path.open("w", encoding=encoding, errors="replace", newline="") as file:
+        file.write(csv_text([columns]))
+        file.writelines(csv_text([[row.get(column) for column in columns]]) for row in map(json.loads, spool))

@@ -1,0 +1,79 @@
+"""One design of a batch. It goes to another process as plain data, and comes back as a row of the summary."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cadlink.errors import CadlinkError, NoSolutionError
+from cadlink.export.result import check
+from cadlink.export.summary import verdict_text
+from cadlink.files import write_file
+from cadlink.inputs.spec import member, project_of, type_name
+from cadlink.inputs.toml_text import override, parsed
+from cadlink.study import Study
+
+
+@dataclass(frozen=True)
+class RowJob:
+    """`keys` go over the spec `base`. Both name files from `home`. Without a `folder`, it is only checked."""
+
+    base: str
+    keys: dict[str, Any]
+    home: Path
+    folder: Path | None
+
+
+def run_row(job: RowJob) -> dict[str, Any]:
+    try:
+        return _run(job)
+    except CadlinkError as error:
+        return {
+            "status": "no-solution" if isinstance(error, NoSolutionError) else "error",
+            "message": str(error),
+        }
+    except Exception as error:
+        if os.environ.get("CADLINK_DEBUG"):
+            raise
+        return {"status": "error", "message": f"cadlink failed ({error!r}). Please report this"}
+
+
+def _run(job: RowJob) -> dict[str, Any]:
+    document, keys = parsed(job.base), job.keys
+    mechanism = member(document, "mechanism")
+    types = [member(mechanism, "type") if isinstance(mechanism, dict) else None, keys.get("mechanism.type")]
+    if all(types) and type_name(types[0]) != type_name(types[1]):
+        # The base's requirements are those of another type.
+        keys = {"mechanism": None} | keys
+    override(document, keys)
+    project = project_of(document, "", job.home.joinpath)
+    result = check(project)
+    if job.folder:
+        from cadlink.inputs.spec_copy import edited, moved
+        from cadlink.jobs.build import build
+
+        spec = edited(job.base, keys, moved(job.home, job.folder))
+        build(project, job.folder)
+        write_file(job.folder / "spec.toml", spec)
+    space = result["space"]
+    xmin, ymin, xmax, ymax = space["bounds"]
+    return {
+        "status": space["verdict"] or "solved",
+        "message": "" if space["verdict"] in (None, "fits") else verdict_text(Study.of(project)),
+        "folder": job.folder.name if job.folder else "",
+        "type": result["type"],
+        "units": result["units"],
+        **result["dimensions"],
+        **result["quality"],
+        "envelope_width": xmax - xmin,
+        "envelope_height": ymax - ymin,
+        "swept_area": space["area"],
+        "clearance": space["clearance"],
+        "stack_depth": result["stack"]["depth"],
+        **{
+            f"{figure}_{name}": "unbounded" if value is None else value
+            for name in ("drive_torque", "drive_force", "drive_power")
+            for figure, value in ((result["loads"] or {}).get(name) or {}).items()
+        },
+        "warnings": " | ".join(result["warnings"]),
+    }
