@@ -4,7 +4,7 @@ import pytest
 
 from cadlink.cli import main
 
-from support import PRESS, strict_json
+from support import PRESS, need_module, need_program, strict_json
 
 
 @dataclass
@@ -40,3 +40,20 @@ def spec(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(scope="module")
+def browser():
+    need_module("playwright")
+    program = need_program("chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        # It can find no host but this machine.
+        yield playwright.chromium.launch(executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"])
+
+
+@pytest.fixture
+def no_solids(monkeypatch):
+    """They have their own tests, and take as long as all the rest."""
+    monkeypatch.setattr("cadlink.export.solids.available", lambda: False)

@@ -21,6 +21,7 @@ FILES = {
     "motion.gif",
     "motion.mp4",
     "kinematics.csv",
+    "report.html",
 }
 
 
@@ -28,12 +29,6 @@ def contents(folder):
     return {
         it.relative_to(folder).as_posix(): it.read_bytes() for it in Path(folder).rglob("*") if it.is_file()
     }
-
-
-@pytest.fixture
-def no_solids(monkeypatch):
-    """They have their own tests, and take as long as all the rest."""
-    monkeypatch.setattr("cadlink.export.solids.available", lambda: False)
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda it: it.stem)

@@ -6,7 +6,6 @@ from typing import Any
 
 import jinja2
 
-from cadlink import __version__
 from cadlink.export import colors, summary
 from cadlink.export.charts.figure import figure_of
 from cadlink.export.charts.plots import KINDS
@@ -50,7 +49,6 @@ def report_html(study: Study, gif: bytes, sheet_svg: bytes) -> str:
         ],
         method=methods[design.type],
         tolerance=f"{number_text(study.tolerance, 3)} {study.units}",
-        version=__version__,
     )
 
 

@@ -90,7 +90,7 @@ class DesignTable:
         return itertools.starmap(self._read, self._rows())
 
     def _read(self, number: int, cells: list[Cell]) -> DesignRow:
-        keys, notes, faults = {}, {}, []
+        keys, notes, faults = {}, {}, list[str]()
         for heading, key, cell in itertools.zip_longest(self._headings, self._keys, cells, fillvalue=""):
             if cell == "":
                 continue

@@ -299,7 +299,7 @@ def _advice(key: str, known: list[str]) -> str:
         return "it belongs under [mechanism]"
     if key in Spec.model_fields and "mechanism" not in known:
         return "it belongs at the top of the spec, before the first [table]"
-    homes = TABLES | {"space.inside": RegionTable, "links.NAME": LinkTable}
+    homes: dict[str, type[Table]] = TABLES | {"space.inside": RegionTable, "links.NAME": LinkTable}
     home = next((name for name, table in homes.items() if key in table.model_fields and key != "each"), None)
     return f"it belongs under [{home}]" if home else suggestion(key, known)
 

@@ -1,11 +1,12 @@
 """Plots as a Matplotlib figure."""
 
-import textwrap
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from cadlink.errors import InputError, suggestion
 from cadlink.export import colors
@@ -14,9 +15,12 @@ from cadlink.export.plotting import house_style
 from cadlink.export.summary import plain
 from cadlink.solver.diagrams.plot import GREY, Curve, Plot
 from cadlink.study import Study, Subject
+from cadlink.units import number_text
 
 # In inches.
-WIDTH, ROW_HEIGHTS = 10.5, (4.5, 7.2)
+WIDTH, AXES_HEIGHTS = 10.5, (3.3, 2.4)
+LEFT, RIGHT, ABOVE, BELOW, TITLE, LEGEND_ROW = 0.8, 0.15, 0.42, 0.52, 0.32, 0.175
+LONGEST_LABEL = 36
 STYLES: dict[str, dict[str, Any]] = {
     "thick": {"linewidth": 2.2},
     "line": {"linewidth": 1.6},
@@ -56,16 +60,38 @@ def chart(
 
 
 def figure_of(plots: Sequence[Plot], title: str = "") -> Figure:
-    rows = 2 if len(plots) == 4 else 1
+    """The layout is worked out here: Matplotlib's own would triple the time."""
+    columns = 2 if len(plots) == 4 else len(plots)
+    rows, cell = len(plots) // columns, WIDTH / columns
+    legend_rows = max(
+        math.ceil(len(names) / _legend_columns(names, cell)) for names in map(_legend_names, plots)
+    )
+    below = BELOW + LEGEND_ROW * legend_rows + 0.06
+    step = ABOVE + AXES_HEIGHTS[rows - 1] + below
+    height = rows * step + TITLE * bool(title)
     with house_style():
-        figure = Figure((WIDTH, ROW_HEIGHTS[rows - 1]), layout="constrained")
-        for axes, plot in zip(
-            figure.subplots(rows, len(plots) // rows, squeeze=False).flat, plots, strict=True
-        ):
-            _draw(axes, plot, WIDTH * rows / len(plots))
-        if title:
-            figure.suptitle(title, x=0.01, ha="left", fontsize=12, weight="bold", color=colors.INK)
+        figure = Figure((WIDTH, height))
+        for number, plot in enumerate(plots):
+            left, bottom = cell * (number % columns) + LEFT, step * (rows - 1 - number // columns) + below
+            place = (
+                left / WIDTH,
+                bottom / height,
+                (cell - LEFT - RIGHT) / WIDTH,
+                AXES_HEIGHTS[rows - 1] / height,
+            )
+            _draw(figure.add_axes(place), plot, cell, -BELOW / AXES_HEIGHTS[rows - 1])
+        figure.text(0.01, 1 - 0.1 / height, title, va="top", fontsize=12, weight="bold", color=colors.INK)
     return figure
+
+
+def _legend_names(plot: Plot) -> list[str]:
+    names = [*(plot.band or [""])[:1], *(it.label for it in plot.curves), *(name for name, _ in plot.levels)]
+    return [str(name) for name in dict.fromkeys(names) if name]
+
+
+def _legend_columns(names: Sequence[str], cell: float) -> int:
+    longest = min(LONGEST_LABEL, max(map(len, names), default=0))
+    return max(1, int((cell - LEFT) / (0.061 * longest + 0.42)))
 
 
 def _short(text: str, most: int) -> str:
@@ -79,15 +105,20 @@ def _color(number: int) -> str:
 def _artist(axes: Axes, curve: Curve) -> Any:
     if curve.style == "area":
         return axes.fill(
-            curve.x, curve.y, facecolor=colors.FEASIBLE, edgecolor=colors.FEASIBLE_EDGE, linewidth=0.6
+            curve.x,
+            curve.y,
+            facecolor=colors.FEASIBLE,
+            edgecolor=colors.FEASIBLE_EDGE,
+            linewidth=0.6,
+            zorder=0,
         )[0]
     return axes.plot(curve.x, curve.y, **{"color": _color(curve.color), **STYLES[curve.style]})[0]
 
 
-def _draw(axes: Axes, plot: Plot, width: float) -> None:
+def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
     legend: dict[str, Any] = {}
     if plot.band:
-        legend[plot.band[0]] = axes.axvspan(*plot.band[1:], color=colors.FEASIBLE, linewidth=0)
+        legend[plot.band[0]] = axes.axvspan(*plot.band[1:], color=colors.FEASIBLE, linewidth=0, zorder=0)
     for curve in plot.curves:
         legend.setdefault(curve.label, _artist(axes, curve))
     for name, value in plot.levels:
@@ -118,7 +149,7 @@ def _draw(axes: Axes, plot: Plot, width: float) -> None:
             in_layout=False,
         )
     axes.set(
-        xlabel=_short(plot.x_label, round(15 * width)),
+        xlabel=_short(plot.x_label, round(14 * (cell - LEFT))),
         ylabel=_short(plot.y_label, 50),
         yscale="log" if plot.log_y else "linear",
     )
@@ -130,19 +161,20 @@ def _draw(axes: Axes, plot: Plot, width: float) -> None:
     axes.grid(color=colors.FAINT, linewidth=0.5)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.ticklabel_format(axis="x" if plot.log_y else "both", useOffset=False)
-    legend.pop("", None)
-    if legend:
-        names = [textwrap.fill(_short(name, 80), 40) for name in legend]
-        columns = max(1, int(width * 13 / (min(40, max(map(len, names))) + 6)))
+    if plot.log_y:
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.yaxis.set_major_formatter(lambda value, _: number_text(value))
+    axes.ticklabel_format(axis="x" if plot.log_y else "both", useOffset=False, scilimits=(-4, 7))
+    if names := _legend_names(plot):
         axes.legend(
-            legend.values(),
-            names,
+            [legend[name] for name in names],
+            [_short(name, LONGEST_LABEL) for name in names],
             loc="upper left",
-            bbox_to_anchor=(0, -0.15),
-            ncols=columns,
+            bbox_to_anchor=(0, legend_top),
+            ncols=_legend_columns(names, cell),
             frameon=False,
             fontsize=8,
-            borderaxespad=0.3,
-            columnspacing=1.2,
+            borderaxespad=0,
+            borderpad=0,
+            columnspacing=1,
         )

@@ -69,8 +69,8 @@ def transfer_plots(study: Study, variants: Mapping[str, Study] | None = None) ->
             f"turn of the {output} (°)" if swings else f"travel of {output} ({units})",
         ),
         "output_d1": ("Order 1: velocity ratio", f"{out}/{per}"),
-        "output_d2": ("Order 2", f"{out}/{per}²"),
-        "transmission_angle": ("Transmission angle", "°"),
+        "output_d2": ("Order 2: acceleration ratio", f"{out}/{per}²"),
+        "transmission_angle": ("Transmission angle", "degrees"),
     }
     studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
     tables = [(plain(name), table(it.design, steps=STEPS)) for name, it in studies]
@@ -192,22 +192,18 @@ def load_plots(study: Study) -> list[Plot]:
     def plot(title: str, unit: str, names: Mapping[str, str]) -> Plot:
         curves = [
             Curve(columns["time" if timed else "input"], _bounded(columns[column]), plain(name), color)
-            for color, (column, name) in enumerate(names.items())
+            for color, (column, name) in enumerate(it for it in names.items() if it[0] in columns)
         ]
         return Plot(title, y_label=unit, curves=curves, **axis)
 
     effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
-    forces = {f"{joint}_pin_force": f"pin {joint}" for joint in study.linkage.joints}
-    forces |= {f"{name}_side_force": f"side force, {name}" for name in study.linkage.bodies}
-    return [
+    plots = [
         plot(f"Drive {effort}", unit, {f"drive_{effort}": ""}),
-        *([plot("Drive power", "W", {"drive_power": ""})] if timed else []),
-        plot(
-            "Forces on pins and guides",
-            "N",
-            {column: name for column, name in forces.items() if column in columns},
-        ),
+        plot("Drive power", "W", {"drive_power": ""}),
+        plot("Pin forces", "N", {f"{joint}_pin_force": joint for joint in study.linkage.joints}),
+        plot("Side forces on guides", "N", {f"{name}_side_force": name for name in study.linkage.bodies}),
     ]
+    return [it for it in plots if it.curves]
 
 
 KINDS: dict[str, tuple[str, Callable[[Study], list[Plot]]]] = {

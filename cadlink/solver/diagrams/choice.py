@@ -22,7 +22,7 @@ DIAGRAMS: dict[str, Callable[[Design], list[Plot]]] = {
 }
 # The trade is shown down to this share of the allowed transmission angle.
 BEYOND_LIMIT = 0.7
-STEPS = 15
+STEPS = 19
 
 
 @dataclass(frozen=True)

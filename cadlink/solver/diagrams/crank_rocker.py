@@ -24,7 +24,7 @@ def plots(design: Design) -> list[Plot]:
     couplers = dense_at_ends(1, min(family.longest, 4 * own))
     low, high = design.ranges["coupler_ratio"]
     best = {}
-    for other in np.linspace(1, max(2.5, 1.2 * ratio), 80).tolist():
+    for other in dense_at_ends(1, max(2.5, 1.2 * ratio), 80).tolist():
         with suppress(NoSolutionError):
             best[other] = (found := best_family(swing, other)).angle(found.best)
     return [

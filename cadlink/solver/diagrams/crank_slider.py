@@ -41,8 +41,13 @@ def stroke_line(stroke: float) -> tuple[Reals, Reals]:
     with np.errstate(invalid="ignore", divide="ignore"):
         root = np.sqrt((2 * c - 1) ** 2 + d**2 - 1)
         sums = np.array([d**2 / (2 * (1 - 2 * c + sign * root)) for sign in (1, -1)])
-        couplers = np.where((d > 0) & (sums >= d**2 / 2), sums - c, np.nan)
-    return np.tile(np.append(OFFSETS, np.nan), 2), np.column_stack([couplers, [np.nan] * 2]).ravel()
+        couplers = sums - c
+        # Above L_A the slider runs backward first.
+        kept = (d > 0) & (sums >= d**2 / 2) & (couplers * (1 - 2 * OFFSETS) <= c)
+    # The two roots meet where the line turns back.
+    return np.append(OFFSETS[kept[0]][::-1], OFFSETS[kept[1]]), np.append(
+        couplers[0, kept[0]][::-1], couplers[1, kept[1]]
+    )
 
 
 def feasible_area(plane: Plane, angle: float, top: float) -> tuple[Reals, Reals]:
@@ -64,7 +69,7 @@ def plots(design: Design) -> list[Plot]:
     )
     dead_start = np.linspace(1e-6, start_line_offset(y_span[1]), 100)
     start = Curve(
-        dead_start, [start_line_coupler(it) for it in dead_start], "L_A: dead point at the start", 3, "thick"
+        dead_start, [start_line_coupler(it) for it in dead_start], "L_A: dead point at start", 3, "thick"
     )
 
     def plot(title: str, families: dict[str, tuple[int, float, Lines]]) -> Plot:
@@ -90,12 +95,12 @@ def plots(design: Design) -> list[Plot]:
     starts = {f"{it:g}": start_line(it) for it in (0.5, 0, -0.5, -1, -1.5, -2)}
     strokes = {f"{it:g}": stroke_line(it) for it in (1.6, 1.8, 2, 2.1, 2.2, 2.3)}
     return [
-        plot("Angles", {"μ_min": (0, 0.95, angles), "φ_M: input angle to the dead point": (1, 0.9, swings)}),
+        plot("Angles", {"μ_min": (0, 0.8, angles), "φ_M: largest input angle": (1, 0.9, swings)}),
         plot(
             "Lengths",
             {
-                "t/r: start of the slider": (0, 0.1, starts),
-                "s_M/r: stroke to the dead point": (1, 0.8, strokes),
+                "t/r: start of the slider": (0, 0.15, starts),
+                "s_M/r: largest stroke": (1, 0.55, strokes),
             },
         ),
     ]

@@ -69,7 +69,7 @@ def least_angle(design: Design) -> float:
 
 def angle_level(design: Design) -> list[tuple[str, float]]:
     asked = asked_angle(design)
-    return [(f"allowed: {angle_text(asked)}", asked)] if asked else []
+    return [(f"limit: {angle_text(asked)}", asked)] if asked else []
 
 
 def dense_at_ends(low: float, high: float, count: int = 160) -> Reals:

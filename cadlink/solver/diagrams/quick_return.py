@@ -6,6 +6,7 @@ from cadlink.solver.design import Design
 from cadlink.solver.diagrams.plot import (
     ANGLE_AXIS,
     Curve,
+    Note,
     Plot,
     angle_level,
     dense_at_ends,
@@ -63,6 +64,7 @@ def plots(design: Design) -> list[Plot]:
                 *(Curve(ratios, values, name, color) for color, (name, values) in enumerate(sizes.items())),
                 this_design([ratio] * 3, own),
             ],
+            [Note(ratio + 0.1, max(0.05, size), "abe"[color], color) for color, size in enumerate(own)],
             x_span=(0.95, 3),
             y_span=(0, max(2, 1.1 * own.max())),
         ),

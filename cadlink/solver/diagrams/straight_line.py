@@ -22,6 +22,7 @@ def _point(sizes: dict[str, float]) -> tuple[float, float]:
 def _families(widest: float, narrowest: float) -> list[Curve]:
     sliding = [_point(LineCurve.of(it).sizes) for it in np.geomspace(narrowest, widest, 200)]
     frames = 3 - np.geomspace(3 - FRAME_RATIOS[1], 3 - FRAME_RATIOS[0], 160)
+    frames = np.union1d(frames, np.geomspace(FRAME_RATIOS[0], 2, 40))
     pinned = [_point(LambdaCurve(it).sizes) for it in frames]
     return [
         Curve([x for x, _ in points], [y for _, y in points], name, color, "thick")
