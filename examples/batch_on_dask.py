@@ -10,6 +10,11 @@ from distributed import Client, LocalCluster
 import cadlink
 
 if __name__ == "__main__":
-    with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster, Client(cluster) as client:
-        done = cadlink.batch(Path(__file__).with_name("family.csv"), check_only=True, executor=client.get_executor())
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        done = cadlink.batch(
+            Path(__file__).with_name("family.csv"), check_only=True, executor=client.get_executor()
+        )
     print(done["statuses"], "in", done["summary"])

@@ -23,6 +23,8 @@ ROUNDS = ((72, 10, 2), (120, 24, 4))
 SAME_ANGLE, SAME_SHIFT = 15.0, 0.3
 # Once there is a fit, a better design is followed up only if it misses by less than this share of the reach.
 HOPE = 0.03
+# In shares: where it looks for a better design, past the best that fits.
+BEYOND = (0.01, 0.02, 0.03, 0.04, 0.055, 0.07)
 # Progress is half done after this many trials.
 USUAL_TRIALS = 30
 
@@ -48,6 +50,8 @@ class Search:
             )
         self.scan = Scan(self.room, space.clearance)
         self.trials: list[Trial] = []
+        # Designs about which the gap has been maximised.
+        self.widened: set[Sketch] = set()
 
     def ranked(self) -> list[Trial]:
         """Those that seem to fit, the best first; then the nearest misses."""
@@ -55,7 +59,7 @@ class Search:
         if self.family.tied:
             self._round(self.family.meeting_pins(spread), *ROUNDS[1])
             return self._ranking()
-        favourite = self.family.favourite(spread)
+        favourite = self.favourite = self.family.favourite(spread)
         if self.options.aim != "clearance":
             self._settle_best([favourite], ROUNDS[0][0], ROUNDS[0][1] // 2)
         for density, effort in enumerate(ROUNDS, 1):
@@ -115,16 +119,18 @@ class Search:
         spread = self.family.spread(self.random, places + 1)
         for trial in followed:
             if trial.gap > self.need - HOPE * self.room.reach or not self._fits(self._ranking()[0]):
-                self._sweep(trial, spread)
+                self._sweep(trial, spread, thorough=places > ROUNDS[0][2] and trial in followed[:2])
         near = 1.5 / len(spread) ** (1 / self.family.freedom.count)
-        for peak in self._peaks(near)[: places + 2]:
+        for peak in [it for it in self._peaks(near) if it.sketch not in self.widened][: 3 * places - 2]:
             best = self._ranking()[0]
             if not self._fits(best) or (
                 peak.gap > self.need - HOPE * self.room.reach and self._may_win(peak.sketch)
             ):
                 self._widen(peak)
         if self._fits(best := self._ranking()[0]) and self.options.aim != "clearance":
-            self._improve(best)
+            self._improve(best, 0.05)
+            if self._look_beyond(self._ranking()[0]):
+                self._improve(self._ranking()[0], BEYOND[0] / 2)
 
     def _may_win(self, sketch: Sketch) -> bool:
         best = self._ranking()[0]
@@ -134,7 +140,7 @@ class Search:
             or self.family.merit(sketch) > self.family.merit(best.sketch)
         )
 
-    def _sweep(self, place: Trial, spread: list[Shares]) -> None:
+    def _sweep(self, place: Trial, spread: list[Shares], thorough: bool) -> None:
         """Many designs at about one angle. Over the dimensions the gap has several peaks, some narrow."""
         angles, starts = place.spot.angle + np.linspace(-SAME_ANGLE, SAME_ANGLE, 13), []
         for sketch in filter(self._may_win, filter(None, map(self.family.sketch, spread))):
@@ -142,7 +148,8 @@ class Search:
             starts.append(
                 (*min(self.scan.spots(sketch, stance, angles), key=lambda it: it[0]), sketch, stance)
             )
-        for _, spot, sketch, stance in sorted(starts, key=lambda start: start[0])[: len(spread) // 2]:
+        count = len(spread) if thorough else len(spread) // 2
+        for _, spot, sketch, stance in sorted(starts, key=lambda start: start[0])[:count]:
             self._settle(sketch, stance, spot)
 
     def _neighbours(self, trial: Trial) -> list[Trial]:
@@ -185,10 +192,24 @@ class Search:
                 raise _Found
             return gap(shares)
 
+        known = len(self.trials)
         with suppress(_Found):
             climb(gap_until_fit, start.sketch.shares, 0.03 * len(start.sketch.shares), 1e-3)
+        self.widened.update(trial.sketch for trial in self.trials[known:])
 
-    def _improve(self, start: Trial) -> None:
+    def _look_beyond(self, best: Trial) -> bool:
+        """Whether a better design fits beyond a step in the default link sizes, which stops an optimiser."""
+        gap, first = self._gap_near(best), np.array(best.sketch.shares)
+        way = np.array(self.favourite.shares) - first
+        for step in (it for it in BEYOND if it < np.linalg.norm(way)):
+            if (
+                gap(tuple((first + step * way / np.linalg.norm(way)).tolist()))
+                < self.need - HOPE * self.room.reach
+            ):
+                break
+        return self._ranking()[0] is not best
+
+    def _improve(self, start: Trial, step: float) -> None:
         """Spends what is to spare on the aim."""
         gap = self._gap_near(start)
 
@@ -208,7 +229,7 @@ class Search:
             method="COBYLA",
             bounds=[(0, 1)] * len(first),
             constraints={"type": "ineq", "fun": spare},
-            options={"rhobeg": 0.05, "tol": 1e-3, "maxiter": 15 * len(first)},
+            options={"rhobeg": step, "tol": 1e-3, "maxiter": 15 * len(first)},
         )
 
     def plainer(self, trial: Trial) -> Iterator[Trial]:

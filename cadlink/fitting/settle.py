@@ -66,7 +66,7 @@ def settle(room: Room, sketch: Sketch, stance: Stance, spot: Spot, enough: float
     def aim(unknowns: Reals) -> tuple[float, Reals]:
         off = away(place(unknowns))
         return PULL * abs(off) ** 2 - unknowns[-1], np.array(
-            [*(2 * PULL * (off / slides).real), *[0] * turning, -1]
+            [*(2 * PULL * (off / slides).real), *[0.0] * turning, -1.0]
         )
 
     if count := len(slides) + turning:

@@ -35,9 +35,13 @@ def test_quick_return():
     over_crank, best, sizes = plots(design)
     assert over_crank.band[1:] == pytest.approx((0.40259427 * 200, 0.49271336 * 200))
     for crank, angle in points(over_crank.curves[0]):
-        assert measured_angle(cadlink.quick_return(stroke=200, time_ratio=1.2, crank=crank)) == pytest.approx(angle, abs=0.01)
+        assert measured_angle(cadlink.quick_return(stroke=200, time_ratio=1.2, crank=crank)) == pytest.approx(
+            angle, abs=0.01
+        )
     assert np.interp(1.31, best.curves[0].x, best.curves[0].y) == pytest.approx(38.294, abs=0.02)
-    assert [np.interp(1.4, it.x, it.y) * 70 for it in sizes.curves[:3]] == pytest.approx([31.85, 64.50, 22.47], abs=0.03)
+    assert [np.interp(1.4, it.x, it.y) * 70 for it in sizes.curves[:3]] == pytest.approx(
+        [31.85, 64.50, 22.47], abs=0.03
+    )
     assert sizes.curves[3].y * 200 == pytest.approx([90, 319.235, 132.148], abs=1e-3)
 
 
@@ -57,7 +61,9 @@ def test_every_line_of_the_crank_slider_plane_has_the_value_on_its_label():
     seen = set()
     for plot in plots(cadlink.crank_slider(stroke=1, input_angle=150)):
         for note in plot.notes:
-            (curve,) = (it for it in plot.curves if it.style == "thin" and ((it.x == note.x) & (it.y == note.y)).any())
+            (curve,) = (
+                it for it in plot.curves if it.style == "thin" and ((it.x == note.x) & (it.y == note.y)).any()
+            )
             seen.add(name := curve.label.split(":")[0])
             for point in points(curve, 3):
                 assert values(*point)[name] == pytest.approx(float(note.text.rstrip("°")), abs=0.005)
@@ -85,15 +91,25 @@ def test_slider_rocker():
         (curve,) = (it for it in angles.curves if it.label == f"{kind}, 60°")
         for coupler, angle in points(curve, 4):
             design = cadlink.slider_rocker(stroke=1, output_angle=60, coupler=coupler)
-            assert (design.quality["solution"], measured_angle(design)) == (kind, pytest.approx(angle, abs=0.01))
+            assert (design.quality["solution"], measured_angle(design)) == (
+                kind,
+                pytest.approx(angle, abs=0.01),
+            )
     assert (plane.curves[-1].x[0], plane.curves[-1].y[0]) == pytest.approx((0.87392, 0.49550), abs=1e-5)
 
 
 def test_straight_line_beside_the_lambda_four_bar():
     design = cadlink.straight_line(height=100, design_angle=45)
     comparison, traced = plots(design)
-    sliding, pinned = (np.interp(0.9097, *np.sort([it.x, it.y])) for it in comparison.curves[:2])
-    assert (sliding, pinned) == pytest.approx((0.172, 0.963), rel=0.01)
+    sliding, pinned = (np.sort([it.x, it.y]) for it in comparison.curves[:2])
+    assert np.interp(0.9097, *sliding) == pytest.approx(0.172, rel=0.01)
+    # Hoeken's linkage of frame 2.2 deviates by 0.0963 % of 4.1808, and stays within that for a little longer.
+    hoeken = cadlink.table(
+        cadlink.lambda_line(frame_ratio=2.2, height=21.12**0.5, full_turn=True), steps=36_000
+    )
+    deviation = 0.000963 * 4.1808
+    length = np.ptp(hoeken["K_x"][hoeken["K_y"] - 21.12**0.5 <= deviation])
+    assert np.interp(length / 21.12**0.5, *pinned) == pytest.approx(1000 * deviation / length, rel=0.01)
     table = cadlink.table(design, steps=4000)
     height = table["K_y"] - design.dimensions["frame"] - 100
     assert np.interp(traced.curves[0].x, table["K_x"], height) == pytest.approx(traced.curves[0].y, abs=1e-3)
@@ -104,8 +120,12 @@ def test_angle_against_space():
     (plot,) = plots(cadlink.Project(cadlink.quick_return(stroke=200, time_ratio=1.2), links=links), "space")
     assert len(plot.notes) > 3
     for note in plot.notes[::3]:
-        other = cadlink.Project(cadlink.quick_return(stroke=200, time_ratio=1.2, coupler=float(note.text)), links=links)
-        assert (note.x, note.y) == pytest.approx((cadlink.envelope(other).area, measured_angle(other.design)), rel=0.015)
+        other = cadlink.Project(
+            cadlink.quick_return(stroke=200, time_ratio=1.2, coupler=float(note.text)), links=links
+        )
+        assert (note.x, note.y) == pytest.approx(
+            (cadlink.envelope(other).area, measured_angle(other.design)), rel=0.015
+        )
 
 
 def test_clearance_over_the_motion():
@@ -113,7 +133,9 @@ def test_clearance_over_the_motion():
     curves = {it.label: it for it in plots(project, "clearance")[0].curves}
     for region in (project.space.inside, *project.space.keep_out):
         links = poses(project, at=curves[region.name].x).values()
-        gaps = np.min([shapely.distance(cores, region.shape().boundary) - radius for cores, radius in links], axis=0)
+        gaps = np.min(
+            [shapely.distance(cores, region.shape().boundary) - radius for cores, radius in links], axis=0
+        )
         assert curves[region.name].y == pytest.approx(gaps, abs=0.03)
 
 
@@ -121,10 +143,17 @@ def assert_no_text_overlaps(figure):
     FigureCanvasAgg(figure).draw()
     boxes = [(it.get_text(), it.get_window_extent()) for it in figure.texts]
     for axes in figure.axes:
-        texts = [*axes.texts, axes.xaxis.label, axes.yaxis.label, *(axes.get_legend().get_texts() if axes.get_legend() else [])]
+        texts = [
+            *axes.texts,
+            axes.xaxis.label,
+            axes.yaxis.label,
+            *(axes.get_legend().get_texts() if axes.get_legend() else []),
+        ]
         boxes += [(it.get_text(), it.get_window_extent()) for it in texts]
     assert [text for text, box in boxes if box.x0 < 0 or box.y0 < 0 or box.x1 > figure.bbox.x1] == []
-    assert [(a, b) for (a, one), (b, other) in itertools.combinations(boxes, 2) if one.padded(-1).overlaps(other)] == []
+    assert [
+        (a, b) for (a, one), (b, other) in itertools.combinations(boxes, 2) if one.padded(-1).overlaps(other)
+    ] == []
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -142,7 +171,20 @@ def test_the_other_types_have_charts(type, spec):
 
 def test_variants_are_overlaid(cli, spec):
     spec(name="_$x^{$.toml")
-    assert cli("chart", spec(), "-o", "a.svg", "--compare", "mechanism.crank=90", "--compare", "_$x^{$.toml").status == 0
-    assert all(name in (spec().parent / "a.svg").read_text(encoding="utf-8") for name in ("crank=90", "_$x^{$", "Order 2"))
-    for options in (["--kind", "loads"], ["--kind", "x"], ["--compare", EXAMPLES / "slider-rocker-160.toml"], ["--kind", "space", "--compare", "spec.toml"]):
+    assert (
+        cli(
+            "chart", spec(), "-o", "a.svg", "--compare", "mechanism.crank=90", "--compare", "_$x^{$.toml"
+        ).status
+        == 0
+    )
+    assert all(
+        name in (spec().parent / "a.svg").read_text(encoding="utf-8")
+        for name in ("crank=90", "_$x^{$", "Order 2")
+    )
+    for options in (
+        ["--kind", "loads"],
+        ["--kind", "x"],
+        ["--compare", EXAMPLES / "slider-rocker-160.toml"],
+        ["--kind", "space", "--compare", "spec.toml"],
+    ):
         assert cli("chart", "spec.toml", "-o", "b.png", *options).status == 2

@@ -17,7 +17,11 @@ def test_the_report_stands_alone_with_its_verdict_first_and_its_text_as_text(bro
     assert page.locator("#verdict").bounding_box()["y"] < page.locator("h2").first.bounding_box()["y"]
     assert page.evaluate("[...document.images].map(it => it.naturalWidth > 0)") == [True] * 7
     text = page.inner_text("body")
-    for expected in (f"{result['dimensions']['coupler']:.2f} mm", f"{result['loads']['drive_torque']['peak']:.4g} N·m", "Tuleshov"):
+    for expected in (
+        f"{result['dimensions']['coupler']:.2f} mm",
+        f"{result['loads']['drive_torque']['peak']:.4g} N·m",
+        "Tuleshov",
+    ):
         assert expected in text
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 1000})

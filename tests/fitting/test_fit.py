@@ -76,7 +76,9 @@ def test_the_least_space_is_that_of_a_scan():
     least = cadlink.envelope(fitted(Space(), aim="space")).area
     low, high = PRESS.ranges["coupler"]
     scan = [cadlink.quick_return(stroke=200, time_ratio=1.2, coupler=it) for it in np.linspace(low, high, 12)]
-    assert least == pytest.approx(min(cadlink.envelope(Project(it, links=LINKS)).area for it in scan), rel=2e-3)
+    assert least == pytest.approx(
+        min(cadlink.envelope(Project(it, links=LINKS)).area for it in scan), rel=2e-3
+    )
 
 
 def test_the_most_clearance_in_a_circle_is_that_of_the_least_circle():
@@ -94,9 +96,13 @@ def test_the_nearest_miss_says_by_how_much():
 
 def test_a_drawn_linkage_is_placed_within_a_wall():
     leg = cadlink.load(EXAMPLES / "jansen-leg.toml")
-    xmin, ymin, xmax, ymax = cadlink.envelope(dataclasses.replace(leg, design=leg.design.placed(angle=90, origin=(500, 0)))).bounds
+    xmin, ymin, xmax, ymax = cadlink.envelope(
+        dataclasses.replace(leg, design=leg.design.placed(angle=90, origin=(500, 0)))
+    ).bounds
     inner, outer = (Region.box(xmin - it, ymin - it, xmax + it, ymax + it) for it in (1, 10))
-    found = cadlink.fit(dataclasses.replace(leg, space=Space(keep_out=[Region(inner.contours + outer.contours)])))
+    found = cadlink.fit(
+        dataclasses.replace(leg, space=Space(keep_out=[Region(inner.contours + outer.contours)]))
+    )
     assert found.fits
     assert inner.shape().contains(cadlink.envelope(found.project))
 
@@ -125,7 +131,11 @@ def test_a_miss_claims_nothing_and_spares_the_source(cli, spec):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [([], "nothing to fit into"), (["--aim", "spaec"], "did you mean 'space'"), (["--set", "fit.at.Q=[0,0]"], "'Q'")],
+    [
+        ([], "nothing to fit into"),
+        (["--aim", "spaec"], "did you mean 'space'"),
+        (["--set", "fit.at.Q=[0,0]"], "'Q'"),
+    ],
 )
 def test_refusals(options, message, cli, spec):
     outcome = cli("fit", spec(), "-o", "new.toml", *options)
@@ -142,7 +152,14 @@ def test_refusals(options, message, cli, spec):
     ],
 )
 def test_a_spec_in_any_form_takes_changes(text, spec, tmp_path):
-    changes = {"mechanism.coupler": 300.0, "placement.angle": 12.5, "placement.origin": [1.0, 2.5], "fit.at.A0": [0, 0]}
+    changes = {
+        "mechanism.coupler": 300.0,
+        "placement.angle": 12.5,
+        "placement.origin": [1.0, 2.5],
+        "fit.at.A0": [0, 0],
+    }
     cadlink.save_spec(spec(text=text), changes, tmp_path / "spec2.toml")
-    assert cadlink.solve(cadlink.load(tmp_path / "spec2.toml", {"name": "spec"})) == cadlink.solve(cadlink.load(tmp_path / "spec.toml", changes))
+    assert cadlink.solve(cadlink.load(tmp_path / "spec2.toml", {"name": "spec"})) == cadlink.solve(
+        cadlink.load(tmp_path / "spec.toml", changes)
+    )
     assert "# kept" in (tmp_path / "spec2.toml").read_text(encoding="utf-8")

@@ -51,7 +51,10 @@ def test_the_summary_holds_what_check_gives(checked):
     press, flap = checked(CLEAN)
     assert (press["row"], press["name"], press["status"], press["rocker"]) == ("2", "Presse ä", "solved", "")
     expected = cadlink.check(cadlink.slider_rocker(stroke=1500, output_angle=120))
-    assert [float(flap[key]) for key in ("rocker", "swept_area")] == [expected["dimensions"]["rocker"], expected["space"]["area"]]
+    assert [float(flap[key]) for key in ("rocker", "swept_area")] == [
+        expected["dimensions"]["rocker"],
+        expected["space"]["area"],
+    ]
 
 
 GERMAN = "Name;TYPE;Stroke;Time Ratio;output-angle\r\nPresse ä;Quick Return;200,5;1,250;\r\n;;;;\r\nflap;slider-rocker;1.500,0;;120°\r\n"
@@ -75,7 +78,13 @@ def test_a_workbook(checked, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])
     sheet = book.create_sheet("designs")
-    for row in (["Family"], [], [None, "Name", "Type", "Stroke", "Time ratio", "Output angle"], [None, "Presse ä", "quick-return", 200.5, 1.25], [None, "flap", "slider-rocker", "1500", None, 120]):
+    for row in (
+        ["Family"],
+        [],
+        [None, "Name", "Type", "Stroke", "Time ratio", "Output angle"],
+        [None, "Presse ä", "quick-return", 200.5, 1.25],
+        [None, "flap", "slider-rocker", "1500", None, 120],
+    ):
         sheet.append(row)
     book.save(tmp_path / "table")
     assert results(checked(None)) == results(checked(CLEAN))
@@ -86,7 +95,9 @@ def test_a_workbook(checked, tmp_path):
 
 
 def test_a_bad_row_stops_no_other(checked, spec):
-    rows = checked('stroke,time_ratio\n200,1.2\n"1,200",1.2\n200,1,2\n\n200,3.5\nabc,1.2\n-5,1.2\n300,\n', base=spec())
+    rows = checked(
+        'stroke,time_ratio\n200,1.2\n"1,200",1.2\n200,1,2\n\n200,3.5\nabc,1.2\n-5,1.2\n300,\n', base=spec()
+    )
     assert [(row["row"], row["status"]) for row in rows] == [
         ("2", "solved"), ("3", "error"), ("4", "error"), ("6", "no-solution"), ("7", "error"), ("8", "error"), ("9", "solved"),
     ]  # fmt: skip
@@ -127,19 +138,28 @@ def test_rows_are_handed_out_no_faster_than_they_come_back(tmp_path):
 
     (tmp_path / "many.csv").write_text("stroke\n" + "100\n" * 3000)
     pool, ahead = Counting(), []
-    cadlink.batch(tmp_path / "many.csv", tmp_path, check_only=True, executor=pool, progress=lambda done, _: ahead.append(pool.handed - done))
+    cadlink.batch(
+        tmp_path / "many.csv",
+        tmp_path,
+        check_only=True,
+        executor=pool,
+        progress=lambda done, _: ahead.append(pool.handed - done),
+    )
     assert (len(summary(tmp_path)), max(ahead)) == (3000, WINDOW - 1)
 
 
 def test_the_command_builds_a_folder_each_with_a_spec_that_gives_it_again(cli):
-    Path("family.csv").write_text("name,stroke,placement.origin\n../a,180,\n../A,200,\"[90, 0]\"\nb,x,\n")
+    Path("family.csv").write_text('name,stroke,placement.origin\n../a,180,\n../A,200,"[90, 0]"\nb,x,\n')
     outcome = cli("batch", "family.csv", "--base", EXAMPLES / "housing-fits.toml", "--json")
     assert (outcome.status, outcome.json["statuses"]) == (2, {"fits": 1, "collides": 1, "error": 1})
     assert "row 4: " in outcome.err
     folders = [Path("outputs/family", row["folder"]) for row in summary("outputs/family")[:2]]
     assert sorted(it.name for it in Path("outputs/family").iterdir()) == ["_A-row-3", "_a", "summary.csv"]
     for folder in folders:
-        assert json.loads((folder / "result.json").read_text()) == cli("check", folder / "spec.toml", "--json").json
+        assert (
+            json.loads((folder / "result.json").read_text())
+            == cli("check", folder / "spec.toml", "--json").json
+        )
         assert (folder / "report.html").exists()
 
 

@@ -64,7 +64,10 @@ def plots(design: Design) -> list[Plot]:
                 *(Curve(ratios, values, name, color) for color, (name, values) in enumerate(sizes.items())),
                 this_design([ratio] * 3, own),
             ],
-            [Note(ratio + 0.1, max(0.05, size), "abe"[color], color) for color, size in enumerate(own)],
+            [
+                Note(ratio + side, max(0.05, own[color]), "abe"[color], color)
+                for color, side in enumerate((0.1, 0.1, 0.19))
+            ],
             x_span=(0.95, 3),
             y_span=(0, max(2, 1.1 * own.max())),
         ),
