@@ -14,7 +14,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-EXTRAS = {"test": "[test]"}
+EXTRAS = {"test": "[test]", "serve": "[web]"}
 
 
 def install(extras: str) -> None:

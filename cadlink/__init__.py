@@ -46,6 +46,7 @@ _NAMES = {
     "inputs.spec_copy": ("save_spec",),
     "export.charts.figure": ("chart",),
     "jobs.batch": ("batch",),
+    "web.serve": ("serve",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -97,6 +98,7 @@ if TYPE_CHECKING:
     from cadlink.solver.slider_rocker import slider_rocker as slider_rocker
     from cadlink.solver.straight_line import straight_line as straight_line
     from cadlink.solver.three_position import three_position as three_position
+    from cadlink.web.serve import serve as serve
 else:
 
     def __getattr__(name: str) -> object:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import cadlink
-from cadlink.errors import CadlinkError, InputError, NoSolutionError
+from cadlink.errors import CadlinkError, InputError, NoSolutionError, fault_text
 
 if TYPE_CHECKING:
     from cadlink.study import Study
@@ -48,9 +48,14 @@ def _overrides(settings: list[str] | None) -> dict[str, Any]:
 
 
 def _study(spec: Path, settings: list[str] | None) -> "Study":
+    from cadlink.inputs.spec import read_text
     from cadlink.study import Study
+    from cadlink.terminal import warn
 
-    return Study.of(cadlink.load(spec, _overrides(settings)))
+    study, guesses = Study.of(cadlink.load(spec, _overrides(settings))), list[str]()
+    read_text(spec, guesses)
+    warn(guesses)
+    return study
 
 
 def _print_json(result: dict[str, Any]) -> None:
@@ -340,6 +345,16 @@ def batch(
 
 
 @app.command()
+def serve(
+    spec: Annotated[Path | None, typer.Argument(metavar="[SPEC]", help="A spec to start from.")] = None,
+    port: Annotated[int | None, typer.Option(metavar="N", help="Default: 8765, or any free one")] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open the interactive design page."""
+    cadlink.serve(spec, port=port, open_browser=not no_browser)
+
+
+@app.command()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE.dxf", show_default=False)],
     layers: Annotated[str | None, typer.Option(metavar="A,B", help="Read only these layers.")] = None,
@@ -397,9 +412,7 @@ def main(arguments: list[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("CADLINK_DEBUG"):
             raise
-        return _fail(
-            f"cadlink failed ({error!r}). Please report this; CADLINK_DEBUG=1 shows where", OUR_FAULT
-        )
+        return _fail(fault_text(error), OUR_FAULT)
     return 0
 
 

@@ -24,6 +24,11 @@ class LockError(NoSolutionError):
         self.input = input
 
 
+def fault_text(error: Exception) -> str:
+    """For an error that cadlink did not raise on purpose."""
+    return f"cadlink failed ({error!r}). Please report this; CADLINK_DEBUG=1 shows where"
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The close of a message about an unknown word: the nearest known one, else all of them."""
     choices = list(known)

@@ -15,11 +15,14 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNOREC
 LONGEST_NAME = 60
 
 
-def template(*parts: str) -> Path:
-    """A file of `templates/`, which a wheel holds inside the package and a checkout beside it."""
+def shipped(name: str) -> Path:
+    """A folder that a wheel holds inside the package, and a checkout beside it."""
     package = Path(__file__).parent
-    folder = package / "templates"
-    return (folder if folder.is_dir() else package.parent / "templates").joinpath(*parts)
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
+def template(*parts: str) -> Path:
+    return shipped("templates").joinpath(*parts)
 
 
 def safe_name(text: str) -> str:

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args, get_origin
@@ -17,11 +18,21 @@ from pydantic import (
     model_validator,
 )
 
-from cadlink.dynamics.loads import STEEL
+from cadlink.dynamics.drive import DIRECTIONS, LAWS
+from cadlink.dynamics.loads import DURING, STEEL
 from cadlink.errors import InputError, suggestion
 from cadlink.inputs.text import key_name, quantity, scaled_quantity
+from cadlink.options import AIMS, DXF_VERSIONS, KEPT
 from cadlink.solver.methods import METHODS
 from cadlink.units import Kind, checked_number, kind_of
+
+
+@dataclass(frozen=True)
+class Shown:
+    """How the design page shows a key: with its unit or its kind of number, or as a choice."""
+
+    unit: str = ""
+    choices: tuple[str, ...] = ()
 
 
 def _number(kind: Kind) -> BeforeValidator:
@@ -83,8 +94,8 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Length = Annotated[float, _number("length")]
-Angle = Annotated[float, _number("angle")]
+Length = Annotated[float, _number("length"), Shown("length")]
+Angle = Annotated[float, _number("angle"), Shown("angle")]
 Ratio = Annotated[float, _number("ratio")]
 NUMBERS: dict[Kind, Any] = {"length": Length, "angle": Angle, "ratio": Ratio}
 Text = Annotated[str, BeforeValidator(_text)]
@@ -94,7 +105,7 @@ FilePath = Annotated[str, BeforeValidator(file_path)]
 Point = Annotated[list[Length], _numbers("x, y")]
 Block = Annotated[list[Length], _numbers("length, width")]
 Travel = Annotated[float, BeforeValidator(_travel)]
-Density = Annotated[float, _si(kgm3=1, gcm3=1000)]
+Density = Annotated[float, _si(kgm3=1, gcm3=1000), Shown("kg/m³")]
 FORCE_UNITS = {"N": 1, "kN": 1e3}
 TORQUE_UNITS = {"Nm": 1, "kNm": 1e3}
 # The keys of [mechanism] that are neither a number, a flag nor a choice.
@@ -197,14 +208,14 @@ class SheetTable(Table):
 class PartsTable(Table):
     hole_clearance: Length = 0.0
     kerf: Length = 0.0
-    dxf_version: Text = "R2010"
+    dxf_version: Annotated[Text, Shown(choices=DXF_VERSIONS)] = "R2010"
 
 
 class DriveTable(Table):
     rpm: Annotated[float, _si(rpm=1)] | None = None
-    direction: Word | None = None
-    stroke_time: Annotated[float, _si(s=1, ms=1e-3)] | None = None
-    law: Word | None = None
+    direction: Annotated[Word, Shown(choices=tuple(DIRECTIONS))] | None = None
+    stroke_time: Annotated[float, _si(s=1, ms=1e-3), Shown("s")] | None = None
+    law: Annotated[Word, Shown(choices=tuple(LAWS))] | None = None
 
 
 class MassTable(Table):
@@ -216,11 +227,11 @@ class MassTable(Table):
 
 class LoadsTable(Table):
     named_tables = "each"
-    force: Annotated[float, _si(**FORCE_UNITS)] | None = None
-    torque: Annotated[float, _si(**TORQUE_UNITS)] | None = None
+    force: Annotated[float, _si(**FORCE_UNITS), Shown("N")] | None = None
+    torque: Annotated[float, _si(**TORQUE_UNITS), Shown("N·m")] | None = None
     # Rows, or the name of a file of them.
     table: Any = None
-    during: Word = "always"
+    during: Annotated[Word, Shown(choices=DURING)] = "always"
     gravity: Any = False
     density: Density = STEEL
     each: dict[str, MassTable] = {}
@@ -235,8 +246,8 @@ class LoadRows(Table):
 
 
 class FitTable(Table):
-    aim: Word = "transmission_angle"
-    keep: Annotated[list[Word], BeforeValidator(_listed)] = []
+    aim: Annotated[Word, Shown(choices=AIMS)] = "transmission_angle"
+    keep: Annotated[list[Word], BeforeValidator(_listed), Shown(choices=KEPT)] = []
     at: dict[str, Point] = {}
     direction: Angle | None = None
     through: Point | None = None

@@ -63,8 +63,8 @@ def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Project:
         return project_of(document, Path(path).stem, Path(path).parent.joinpath)
 
 
-def read_text(path: PathLike) -> str:
-    return decoded(read_bytes(path, MOST_MEGABYTES), path)
+def read_text(path: PathLike, warnings: list[str] | None = None) -> str:
+    return decoded(read_bytes(path, MOST_MEGABYTES), path, warnings)
 
 
 def read_document(path: PathLike, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:

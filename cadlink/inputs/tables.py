@@ -46,7 +46,7 @@ class Table:
             self.warnings += [f"only the sheet '{sheet}' is read, not '{other}'" for other in others]
             self._rows = lambda: book.rows(sheet)
             return
-        text = decoded(data, path)
+        text = decoded(data, path, self.warnings)
         # Excel takes the separator from such a line, and does not show it.
         named = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
         text = text[named.end() :] if named else text

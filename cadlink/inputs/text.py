@@ -1,9 +1,11 @@
 """Text as editors and spreadsheets save it, and numbers as people write them."""
 
 import codecs
+import locale
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 
 from cadlink.errors import InputError
 from cadlink.units import MM_PER_UNIT, Kind
@@ -24,8 +26,8 @@ _UNIT_WORDS = {
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*((?:[^\d\s]\D*[23]?)?)", re.ASCII)
 
 
-def decoded(data: bytes, source: object) -> str:
-    """By its byte-order mark, else as UTF-16, UTF-8 or a Windows code page, whichever it is."""
+def decoded(data: bytes, source: object, warnings: list[str] | None = None) -> str:
+    """By its byte-order mark, else as UTF-16, UTF-8 or a Windows code page. A guess is added to `warnings`."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
@@ -34,13 +36,30 @@ def decoded(data: bytes, source: object) -> str:
     except UnicodeDecodeError as error:
         if encoding not in (None, "utf-8-sig"):
             raise InputError(f"{source} is not a text file, or is cut off") from error
-        # Western words have an accented letter here and there; Cyrillic ones have nothing else.
-        in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", data)))
-        cyrillic = 2 * in_runs > len(re.findall(rb"[\xc0-\xff]", data))
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1251" if cyrillic else "cp1252", errors="replace")
+        data = data.removeprefix(codecs.BOM_UTF8)
+        text = data.decode(encoding := _likely_encoding(data), errors="replace")
+        if warnings is not None:
+            warnings.append(
+                f"{source} is not valid UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8"
+            )
     if "\0" in text:
         raise InputError(f"{source} is not a text file")
     return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text))
+
+
+def _likely_encoding(data: bytes) -> str:
+    beyond_ascii = re.sub(r"[\x00-\x7f]", "", data.decode(errors="replace"))
+    if 2 * beyond_ascii.count("\ufffd") < len(beyond_ascii):
+        return "utf-8"
+    # Bytes alone do not tell these apart, but a file mostly comes from a machine like the one that reads it.
+    own = locale.getencoding().lower()
+    if own.startswith("cp") and own not in ("cp1251", "cp1252"):
+        with suppress(UnicodeDecodeError, LookupError):
+            data.decode(own)
+            return own
+    # Western words have an accented letter here and there; Cyrillic ones have nothing else.
+    in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", data)))
+    return "cp1251" if 2 * in_runs > len(re.findall(rb"[\xc0-\xff]", data)) else "cp1252"
 
 
 def key_name(text: str) -> str:

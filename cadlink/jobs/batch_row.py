@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cadlink.errors import CadlinkError, NoSolutionError
+from cadlink.errors import CadlinkError, NoSolutionError, fault_text
 from cadlink.export.result import check
 from cadlink.export.summary import verdict_text
 from cadlink.files import write_file
@@ -35,7 +35,7 @@ def run_row(job: RowJob) -> dict[str, Any]:
     except Exception as error:
         if os.environ.get("CADLINK_DEBUG"):
             raise
-        return {"status": "error", "message": f"cadlink failed ({error!r}). Please report this"}
+        return {"status": "error", "message": fault_text(error)}
 
 
 def _run(job: RowJob) -> dict[str, Any]:

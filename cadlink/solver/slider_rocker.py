@@ -7,7 +7,7 @@ point appears at the end, and *extended* beyond: t falls, and the dead point sta
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -217,6 +217,7 @@ def slider_rocker(
     )
 
 
+@lru_cache(16)
 def _family(swing: float, reduction: float) -> Family:
     checked_swing("output_angle", swing, "slider-rocker")
     if swing < SMALLEST_SWING:

@@ -147,7 +147,8 @@ def test_refusals(options, message, cli, spec):
     "text",
     [
         'mechanism = { type = "quick-return", stroke = 200, time_ratio = 1.2 }  # kept',
-        'mechanism.type = "quick-return"\nmechanism.stroke = 200\nmechanism.time_ratio = 1.2  # kept\nplacement.mirror = true',
+        'mechanism.type = "quick-return"\nmechanism.stroke = 200\n'
+        "mechanism.time_ratio = 1.2  # kept\nplacement.mirror = true",
         '[Placement]\nAngle = "5°"  # kept\n[Mechanism]\ntype = "quick-return"\nstroke = 200\nTime Ratio = 1.2',
     ],
 )

@@ -57,7 +57,10 @@ def test_the_summary_holds_what_check_gives(checked):
     ]
 
 
-GERMAN = "Name;TYPE;Stroke;Time Ratio;output-angle\r\nPresse ä;Quick Return;200,5;1,250;\r\n;;;;\r\nflap;slider-rocker;1.500,0;;120°\r\n"
+GERMAN = (
+    "Name;TYPE;Stroke;Time Ratio;output-angle\r\n"
+    "Presse ä;Quick Return;200,5;1,250;\r\n;;;;\r\nflap;slider-rocker;1.500,0;;120°\r\n"
+)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +70,8 @@ GERMAN = "Name;TYPE;Stroke;Time Ratio;output-angle\r\nPresse ä;Quick Return;200
         ("Unsere Pressen, 2026;;;;\r\n\r\n" + GERMAN).encode("utf-8-sig"),
         ("sep=;\n" + GERMAN).encode(),
         GERMAN.replace(";", "\t").encode("utf-16"),
-        'name, type, stroke [cm], mechanism.time_ratio, Output angle (°),\n"Presse ä",quick-return,"20,05","1,25"\nflap,slider-rocker,1.5 m,,120,,\n\n',
+        "name, type, stroke [cm], mechanism.time_ratio, Output angle (°),\n"
+        '"Presse ä",quick-return,"20,05","1,25"\nflap,slider-rocker,1.5 m,,120,,\n\n',
     ],
 )
 def test_tables_as_excel_saves_them(content, checked):
@@ -99,8 +103,14 @@ def test_a_bad_row_stops_no_other(checked, spec):
         'stroke,time_ratio\n200,1.2\n"1,200",1.2\n200,1,2\n\n200,3.5\nabc,1.2\n-5,1.2\n300,\n', base=spec()
     )
     assert [(row["row"], row["status"]) for row in rows] == [
-        ("2", "solved"), ("3", "error"), ("4", "error"), ("6", "no-solution"), ("7", "error"), ("8", "error"), ("9", "solved"),
-    ]  # fmt: skip
+        ("2", "solved"),
+        ("3", "error"),
+        ("4", "error"),
+        ("6", "no-solution"),
+        ("7", "error"),
+        ("8", "error"),
+        ("9", "solved"),
+    ]
     assert "may mean 1.2 or 1200" in rows[1]["message"]
     assert "decimal comma" in rows[2]["message"]
 

@@ -51,7 +51,9 @@ def _bounded(values: Reals) -> Reals:
     return np.asarray(kept.astype(np.float32), float).round(12)
 
 
-def transfer_plots(study: Study, variants: Mapping[str, Study] | None = None) -> list[Plot]:
+def transfer_plots(
+    study: Study, variants: Mapping[str, Study] | None = None, inputs: Reals | None = None
+) -> list[Plot]:
     def axes(it: Study) -> tuple[bool, bool, str]:
         return it.linkage.turns, it.linkage.output.direction is None, it.units
 
@@ -73,7 +75,10 @@ def transfer_plots(study: Study, variants: Mapping[str, Study] | None = None) ->
         "transmission_angle": ("Transmission angle", "degrees"),
     }
     studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
-    tables = [(plain(name), table(it.design, steps=STEPS)) for name, it in studies]
+    tables = [
+        (plain(name), table(it.design, at=None if inputs is None else inputs.tolist()))
+        for name, it in studies
+    ]
     plots = [
         Plot(
             title,

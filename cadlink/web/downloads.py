@@ -1,0 +1,51 @@
+"""The files that the page hands out, made by the functions that the commands call."""
+
+import io
+import tempfile
+import zipfile
+from pathlib import Path
+
+from cadlink.errors import InputError
+from cadlink.export.animation import animate
+from cadlink.export.draw import draw
+from cadlink.export.kinematics_table import table, table_csv
+from cadlink.files import safe_name
+from cadlink.inputs.spec_copy import edited
+from cadlink.jobs.build import build
+from cadlink.jobs.output_folder import LEDGER
+from cadlink.web.draft import Draft
+from cadlink.web.shelf import Shelf
+
+
+def download(draft: Draft, shelf: Shelf) -> bytes:
+    """`draft.about` is the file's extension."""
+    project, kind = draft.project(shelf), draft.about
+    if kind in ("toml", "csv"):
+        return (draft.spec if kind == "toml" else table_csv(table(project))).encode()
+    if kind not in ("dxf", "pdf", "gif", "mp4", "zip"):
+        raise InputError(f"there is no download of the kind '{kind}'")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if kind != "zip":
+            (animate if kind in ("gif", "mp4") else draw)(project, folder / f"file.{kind}")
+            return (folder / f"file.{kind}").read_bytes()
+        build(project, folder)
+        files = {
+            it.relative_to(folder).as_posix(): it
+            for it in sorted(folder.rglob("*"))
+            if it.is_file() and it.name != LEDGER
+        }
+
+        def packed(file: str) -> str:
+            path = shelf.locate(draft.files, file.replace("\\", "/"))
+            entry = f"inputs/{path.name}"
+            entry = entry if files.get(entry, path) == path else f"inputs/{path.parent.name}/{path.name}"
+            files[entry] = path
+            return entry
+
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(f"{safe_name(draft.name or project.name)}.toml", edited(draft.spec, {}, packed))
+            for entry, path in files.items():
+                archive.write(path, entry)
+        return content.getvalue()

@@ -1,0 +1,179 @@
+"""What the page may ask. These routes are the page's own, and not part of the public interface."""
+
+import os
+import threading
+import traceback
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any
+
+from pydantic import ValidationError
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import ASGIApp
+
+from cadlink.errors import CadlinkError, InputError, fault_text
+from cadlink.export import colors
+from cadlink.export.summary import miss_text
+from cadlink.files import shipped, template
+from cadlink.fitting.fit import fit
+from cadlink.inputs.spec import MOST_MEGABYTES, starter_spec
+from cadlink.inputs.text import decoded
+from cadlink.inputs.toml_text import parsed
+from cadlink.solver.methods import METHODS
+from cadlink.study import Study
+from cadlink.web.downloads import download
+from cadlink.web.draft import Draft
+from cadlink.web.form import form_of
+from cadlink.web.guard import guarded
+from cadlink.web.reach import reach_of
+from cadlink.web.scene import details_of, scene_of, table_of
+from cadlink.web.shelf import Shelf
+
+MOST_UPLOAD_MEGABYTES = 32
+# Python would ask the Windows registry, where .js is often text/plain.
+MEDIA = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+class _TooLargeError(InputError):
+    pass
+
+
+class _OvertakenError(Exception):
+    """Ends slow work that a newer change has made useless."""
+
+
+async def _body(request: Request, megabytes: int) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > megabytes * 2**20:
+            raise _TooLargeError(f"the file is larger than the page's limit of {megabytes} MB")
+    return bytes(body)
+
+
+def _endpoint(
+    answer: Callable[[Request, bytes], Any], megabytes: int = MOST_MEGABYTES
+) -> Callable[[Request], Awaitable[Response]]:
+    async def respond(request: Request) -> Response:
+        try:
+            found = await run_in_threadpool(answer, request, await _body(request, megabytes))
+            return (
+                Response(found, media_type="application/octet-stream")
+                if isinstance(found, bytes)
+                else JSONResponse(found)
+            )
+        except ValidationError:
+            return JSONResponse({"error": "this is not a request of the page"}, 400)
+        except CadlinkError as error:
+            return JSONResponse({"error": str(error)}, 413 if isinstance(error, _TooLargeError) else 422)
+        except Exception as error:
+            if os.environ.get("CADLINK_DEBUG"):
+                traceback.print_exc()
+            return JSONResponse({"error": fault_text(error)}, 500)
+
+    return respond
+
+
+def _scene(draft: Draft, shelf: Shelf) -> dict[str, Any]:
+    """As much as can be had: a spec without a solution still has its fields."""
+    reply: dict[str, Any] = {}
+    try:
+        draft = draft.changed()
+        reply["spec"] = draft.spec
+        reply["form"] = form_of(parsed(draft.spec))
+        reply["scene"] = scene_of(Study.of(draft.project(shelf)))
+    except CadlinkError as error:
+        reply["error"] = str(error).removeprefix("mechanism: ")
+    return reply
+
+
+def _fit(draft: Draft, shelf: Shelf) -> dict[str, Any]:
+    found = fit(draft.changed().project(shelf))
+    miss = (
+        None
+        if found.fits
+        else miss_text(Study.of(found.project), found.shortfall, found.min_transmission_angle)
+    )
+    return {"changes": found.changes, "miss": miss}
+
+
+def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIApp:
+    examples = {path.stem: path for path in sorted(shipped("examples").glob("*.toml"))}
+    pages = {f"/{path.name}": path for path in template("page").iterdir() if path.suffix in MEDIA}
+    pages["/"] = pages.pop("/index.html")
+    one_download, scenes = threading.Lock(), 0
+
+    def opened(request: Request, _: bytes) -> dict[str, Any]:
+        if example := examples.get(request.query_params.get("example", "")):
+            return shelf.opened(example)
+        name = request.query_params.get("type", next(iter(METHODS)))
+        return {"name": name, "spec": starter_spec(name), "files": {}}
+
+    def setup(request: Request, body: bytes) -> dict[str, Any]:
+        choices = {
+            "types": list(METHODS),
+            "examples": list(examples),
+            "upload_megabytes": MOST_UPLOAD_MEGABYTES,
+        }
+        return choices | {"colors": colors.CURVES, "start": start or opened(request, body)}
+
+    def upload(request: Request, body: bytes) -> dict[str, str]:
+        name = request.query_params.get("name", "")
+        return (
+            {"spec": decoded(body, name)}
+            if name.lower().endswith(".toml")
+            else {"token": shelf.add(name, body)}
+        )
+
+    def scene(draft: Draft, shelf: Shelf) -> dict[str, Any]:
+        nonlocal scenes
+        scenes += 1
+        return _scene(draft, shelf)
+
+    def reach(draft: Draft, shelf: Shelf) -> dict[str, Any]:
+        before = scenes
+
+        def give_way() -> None:
+            if scenes != before:
+                raise _OvertakenError
+
+        with suppress(_OvertakenError):
+            return {
+                "reach": reach_of(
+                    draft.project(shelf).design, draft.about.removeprefix("mechanism."), give_way
+                )
+            }
+        return {}
+
+    def downloaded(draft: Draft, shelf: Shelf) -> bytes:
+        with one_download:
+            return download(draft, shelf)
+
+    async def page(request: Request) -> Response:
+        path = pages[request.scope["path"]]
+        return Response(path.read_bytes(), media_type=MEDIA[path.suffix])
+
+    def about_draft(name: str, answer: Callable[[Draft, Shelf], Any]) -> Route:
+        return Route(
+            f"/api/{name}",
+            _endpoint(lambda _, body: answer(Draft.model_validate_json(body), shelf)),
+            methods=["POST"],
+        )
+
+    routes = [
+        *(Route(address, page) for address in pages),
+        Route("/api/setup", _endpoint(setup), methods=["POST"]),
+        Route("/api/open", _endpoint(opened), methods=["POST"]),
+        Route("/api/upload", _endpoint(upload, MOST_UPLOAD_MEGABYTES), methods=["POST"]),
+        about_draft("scene", scene),
+        about_draft("details", lambda draft, shelf: details_of(Study.of(draft.project(shelf)))),
+        about_draft("table", lambda draft, shelf: table_of(Study.of(draft.project(shelf)))),
+        about_draft("reach", reach),
+        about_draft("fit", _fit),
+        about_draft("download", downloaded),
+    ]
+    return guarded(Starlette(routes=routes), port)

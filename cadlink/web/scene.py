@@ -1,0 +1,142 @@
+"""A study as the shapes, poses and plots that the page draws. Shapes are SVG path data."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cadlink.export import colors, summary
+from cadlink.export.charts.plots import design_plots, load_plots, transfer_plots
+from cadlink.export.kinematics_table import table
+from cadlink.geometry.contour import Contour, bounds_of, rings_of, xy
+from cadlink.solver.design import input_text
+from cadlink.solver.diagrams.plot import Plot
+from cadlink.solver.jets import Points
+from cadlink.solver.kinematics import move
+from cadlink.study import Study
+from cadlink.web.reach import present_values
+
+STEPS = 360
+LOOP_FRAMES = 720
+TABLE_STEPS = 72
+
+
+def _numbers(values: ArrayLike) -> Any:
+    """Seven digits of the largest, and null for what is not finite."""
+    array = np.asarray(values, float)
+    finite = np.isfinite(array)
+    decimals = 6 - math.floor(math.log10(np.abs(array[finite]).max(initial=0) or 1))
+    rounded = array.round(min(decimals, 200)).astype(object)
+    rounded[~finite] = None
+    return rounded.tolist()
+
+
+def _path(lines: Iterable[Points], close: str = "Z") -> str:
+    return "".join("M" + " ".join(f"{x:.8g},{y:.8g}" for x, y in xy(line).tolist()) + close for line in lines)
+
+
+def _plot(plot: Plot) -> dict[str, Any]:
+    def values(axis: ArrayLike) -> list[float | None]:
+        return [float(f"{it:.7g}") if math.isfinite(it) else None for it in np.asarray(axis, float).tolist()]
+
+    curves = [vars(it) | {"x": values(it.x), "y": values(it.y)} for it in plot.curves]
+    return vars(plot) | {"curves": curves, "notes": [asdict(note) for note in plot.notes]}
+
+
+def scene_of(study: Study) -> dict[str, Any]:
+    """What has to follow a slider at once. The mechanism is in its own frame, so that the page can drag it."""
+    design, linkage, placement = study.design, study.linkage, study.design.placement
+    fine = max(study.tolerance, linkage.size * 1e-4)
+
+    def shape(contours: Iterable[Contour]) -> str:
+        return _path(contour.flattened(fine) for contour in contours)
+
+    def own(contours: Iterable[Contour]) -> str:
+        return shape(contour.moved(placement.unplaced) for contour in contours)
+
+    def within(inputs: ArrayLike) -> Any:
+        low, high = sorted((linkage.start, linkage.end))
+        values = np.asarray(inputs)
+        return (
+            np.where((values < low) | (values > high), low + (values - low) % (high - low), values)
+            if linkage.full_turn
+            else values.clip(low, high)
+        )
+
+    marked = within([*(value for _, value in design.stations), *([study.worst.input] if study.worst else [])])
+    inputs = np.union1d(linkage.inputs(STEPS), marked)
+
+    def nearest(values: Any) -> list[int]:
+        return list(np.abs(inputs - values[:, None]).argmin(axis=1).tolist())
+
+    motion, paint, worst = move(linkage, inputs), colors.link_colors(linkage), study.worst
+    swept = rings_of(study.envelope.simplify(fine))
+    corners = [corner for it in study.obstacles for corner in bounds_of(it.region.contours)]
+    return {
+        "name": study.project.name,
+        "type": design.type,
+        "units": design.units,
+        "placement": {
+            "mirror": placement.mirror,
+            "angle": placement.angle,
+            "origin": xy([placement.origin])[0].tolist(),
+        },
+        "inputs": _numbers(inputs),
+        "input_texts": [input_text(design, it) for it in inputs.tolist()],
+        "stations": nearest(marked[:3]),
+        "loop": nearest(within(study.cycle.at_shares(np.arange(LOOP_FRAMES) / LOOP_FRAMES).inputs)),
+        "links": [
+            {
+                "name": name,
+                "color": paint[name],
+                "shape": shape(link.cut_contours),
+                "origins": _numbers(xy(motion.poses[name].origin.value)),
+                "turns": _numbers(np.angle(motion.poses[name].rotation.value, deg=True)),
+            }
+            for name, link in sorted(study.hardware.links.items(), key=lambda it: it[1].body.kind == "bar")
+        ],
+        "joints": {joint: _numbers(xy(motion.at(joint))) for joint in linkage.joints},
+        "envelope": _path(placement.unplaced(ring) for ring in swept),
+        "grounds": own(study.frame.grounds),
+        "brackets": own(study.frame.brackets),
+        "edges": _path((placement.unplaced(np.asarray(edge)) for edge in study.frame.edges), ""),
+        "regions": [{"housing": it.housing, "shape": shape(it.region.contours)} for it in study.obstacles],
+        "bounds": list(study.envelope.bounds),
+        "shown": xy([*corners, *bounds_of(study.frame.grounds)]).tolist(),
+        "verdict": worst
+        and {
+            "word": worst.verdict,
+            "text": summary.verdict_text(study),
+            "points": xy([worst.point, worst.obstacle_point]).tolist(),
+            "pose": nearest(marked[3:])[0],
+        },
+        "sections": {
+            title: rows for title, rows in summary.design_rows(design).items() if title != "Requirements"
+        },
+        "values": {f"mechanism.{key}": value for key, value in present_values(design).items()},
+        "graphs": [_plot(it) for it in transfer_plots(study, inputs=inputs)],
+    }
+
+
+def details_of(study: Study) -> dict[str, Any]:
+    """What takes longer, and follows when the slider rests."""
+    return {
+        "order": study.stack.order,
+        "warnings": study.warnings,
+        "sections": {
+            "Space": summary.space_rows(study),
+            "Collisions": summary.collision_rows(study),
+            "Drive and loads": summary.load_rows(study),
+        },
+        "diagrams": [
+            _plot(it)
+            for it in (*design_plots(study), *(load_plots(study)[:1] if study.project.loads else []))
+        ],
+    }
+
+
+def table_of(study: Study) -> dict[str, Any]:
+    return {name: _numbers(values) for name, values in table(study.project, steps=TABLE_STEPS).items()}

@@ -1,0 +1,60 @@
+"""Starts the server, on this machine's loopback address only."""
+
+import socket
+import sys
+import tempfile
+import threading
+import webbrowser
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+from cadlink.errors import InputError
+from cadlink.files import PathLike
+from cadlink.units import checked_count
+from cadlink.web.shelf import Shelf
+
+HOST = "127.0.0.1"
+USUAL_PORT = 8765
+
+
+def serve(spec: PathLike | None = None, *, port: int | None = None, open_browser: bool = True) -> None:
+    """Serves the design page until Ctrl-C, starting with `spec`. It needs the extra `web`.
+
+    The default port is 8765, or any free one if that is taken; 0 asks for any free one.
+    """
+    if not (find_spec("starlette") and find_spec("uvicorn")):
+        raise InputError(
+            'the design page needs the extra web: in the cadlink folder, run pip install ".[web]"'
+        )
+    import uvicorn
+
+    from cadlink.web.routes import application
+
+    with tempfile.TemporaryDirectory(prefix="cadlink-", ignore_cleanup_errors=True) as folder:
+        shelf = Shelf(Path(folder))
+        start = None if spec is None else shelf.opened(Path(spec))
+        with _listening(port) as listener:
+            port = int(listener.getsockname()[1])
+            app = application(shelf, start, port)
+            address = f"http://{HOST}:{port}/"
+            print(f"The design page is at {address} until you press Ctrl-C.", file=sys.stderr, flush=True)
+            if open_browser:
+                # A text browser would not return.
+                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+            config = uvicorn.Config(app, log_level="critical", lifespan="off", timeout_graceful_shutdown=1)
+            with suppress(KeyboardInterrupt):
+                uvicorn.Server(config).run([listener])
+
+
+def _listening(port: int | None) -> socket.socket:
+    number = USUAL_PORT if port is None else checked_count("port", port, 0, 65535)
+    try:
+        listener = socket.create_server((HOST, number))
+    except OSError as error:
+        if port is None:
+            return _listening(0)
+        raise InputError(f"cannot listen on port {port}: it is in use, or not allowed") from error
+    # Otherwise each reply waits 40 ms between its head and its body.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

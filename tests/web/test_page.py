@@ -1,0 +1,177 @@
+import re
+from pathlib import Path
+
+import ezdxf
+import pytest
+
+import cadlink
+from cadlink.solver.methods import METHODS
+
+from support import EXAMPLES
+
+
+@pytest.fixture
+def page(browser, served):
+    """No test may raise an error in the page, or make it ask another address."""
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 740}, reduced_motion="reduce"), []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
+    page.on("request", lambda request: served[0] in request.url or faults.append(request.url))
+    page.goto(served[0])
+    shows(page, "#verdict", "Fits")
+    yield page
+    page.close()
+    assert faults == []
+
+
+def shows(page, selector, text):
+    page.locator(selector, has_text=re.compile(re.escape(text).replace("\\ ", " "))).first.wait_for()
+
+
+def field(key):
+    return f'[id="{key}"]'
+
+
+def enter(page, key, text):
+    page.fill(field(key), text)
+    page.press(field(key), "Enter")
+
+
+def choose(page, type):
+    with page.expect_response("**/api/scene"):
+        page.select_option("#type", type)
+    shows(page, "#verdict", "No space")
+
+
+def downloaded(page, kind):
+    with page.expect_download() as download:
+        page.click(f'#downloads [data-kind="{kind}"]')
+    download.value.save_as(download.value.suggested_filename)
+    return Path(download.value.suggested_filename)
+
+
+def drop(page, name, text):
+    files = page.evaluate_handle(
+        "([name, text]) => { const it = new DataTransfer(); it.items.add(new File([text], name)); return it; }",
+        [name, text],
+    )
+    page.dispatch_event("#stage", "drop", {"dataTransfer": files})
+
+
+def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
+    choose(page, "quick-return")
+    enter(page, "mechanism.stroke", "70 cm")
+    enter(page, "mechanism.time_ratio", "1,4")
+    shows(page, "#figures", "645")
+    housing = ezdxf.new(units=4)
+    housing.modelspace().add_lwpolyline([(2000, 0), (2800, 0), (2800, 1500), (2000, 1500)], close=True)
+    housing.saveas("Gehäuse 1.dxf")
+    drop(page, "Gehäuse 1.dxf", Path("Gehäuse 1.dxf").read_text())
+    shows(page, "#verdict", "Collides")
+    page.click("#fit")
+    shows(page, "#verdict", "Fits")
+
+    drawing, spec = downloaded(page, "dxf"), downloaded(page, "toml")
+    model = ezdxf.readfile(drawing).modelspace()
+    assert any(it.get_measurement() == pytest.approx(700) for it in model.query("DIMENSION"))
+    centers = [it.dxf.center for it in model.query('CIRCLE[layer=="POSITION_1"]')]
+    assert centers
+    assert all(2000 < it.x < 2800 and 0 < it.y < 1500 for it in centers)
+    assert [cli("check", spec).status, cli("draw", spec, "-o", "again.dxf").status] == [0, 0]
+    assert Path("again.dxf").read_bytes() == drawing.read_bytes()
+
+
+def test_an_impossible_requirement_says_what_can_be_reached(page):
+    before = page.inner_html("#stage .mechanism")
+    enter(page, "mechanism.min_transmission_angle", "60")
+    shows(page, f".field:has({field('mechanism.min_transmission_angle')}) .problem", "is 47.2°")
+    assert page.inner_html("#stage .mechanism") == before
+    page.click("#undo")
+    page.wait_for_selector("body:not(.stale)")
+    assert page.input_value(field("mechanism.min_transmission_angle")) == ""
+
+
+def test_dragging_and_turning_change_the_clearance(page, cli):
+    def drag(selector, x, y):
+        box = page.locator(selector).bounding_box()
+        start = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(start[0] + x, start[1] + y, steps=5)
+        page.mouse.up()
+
+    drag(".envelope", 60, 0)
+    shows(page, "#verdict", "Collides: the slider")
+    drag(".handle", -64, -64)
+    spec = downloaded(page, "toml")
+    Path("housing.dxf").write_bytes((EXAMPLES / "housing.dxf").read_bytes())
+    result = cli("check", spec, "--json").json
+    assert result["placement"]["angle"] == pytest.approx(90, abs=1)
+    assert (result["placement"]["origin"][0] > 20, result["placement"]["origin"][1]) == (True, 0)
+    assert cli("check", spec).out.splitlines()[-1] == page.inner_text("#verdict")
+
+
+def test_by_keyboard_alone(page):
+    page.wait_for_selector("body[data-ready]")
+    page.keyboard.press("3")
+    assert [page.inner_text("#input"), page.locator(".reading").last.inner_text()] == ["-90°", "47.20°"]
+    page.keyboard.press("Space")
+    page.locator("#input", has_not_text="-90°").wait_for()
+    while page.evaluate("document.activeElement.ariaLabel") != "time ratio slider":
+        page.keyboard.press("Tab")
+    page.keyboard.press("ArrowRight")
+    shows(page, "#figures", f"{cadlink.quick_return(stroke=200, time_ratio=1.21).dimensions['coupler']:.2f}")
+    page.press("#stage", "Shift+PageUp")
+    shows(page, "#verdict", "Collides")
+    page.press("#show-table", "Enter")
+    shows(page, "#table", "transmission_angle")
+
+
+@pytest.mark.parametrize("route", ["scene", "details", "fit"])
+def test_a_late_reply_does_not_overwrite_a_newer_one(route, page):
+    page.wait_for_selector("body[data-ready]")
+    held = []
+    page.route(f"**/api/{route}", lambda it: held.append(it), times=1)
+    with page.expect_request(f"**/api/{route}"):
+        enter(page, "mechanism.stroke", "100")
+        if route == "fit":
+            page.click("#fit")
+    enter(page, "mechanism.stroke", "150")
+    page.wait_for_timeout(500)
+    with page.expect_response(f"**/api/{route}"):
+        held[0].continue_()
+    shows(page, "#figures", "191.87")
+    page.wait_for_selector("body[data-ready]")
+    assert page.input_value(field("mechanism.stroke")) == "150"
+    assert page.input_value(field("mechanism.coupler")) == ""
+    assert "191.87" in page.inner_text("#figures")
+    width = cadlink.envelope(cadlink.load(EXAMPLES / "housing-fits.toml", {"mechanism.stroke": 150})).bounds
+    assert f"{width[2] - width[0]:.1f}"[:-1] in page.inner_text("#details")
+
+
+def test_text_stays_text(page):
+    hostile = "<img src=x onerror=alert(1)>"
+    drop(page, f"{hostile}.dxf", "not a drawing")
+    shows(page, "#notice", "not a DXF file")
+    shows(page, ".region b", hostile)
+    spec = cadlink.starter_spec("linkage").replace("K = [", f'"{hostile}" = [').replace('"K"', f'"{hostile}"')
+    drop(page, "a.toml", spec)
+    shows(page, "#stage text", hostile)
+    page.wait_for_selector("body[data-ready]")
+    assert page.locator("img").count() == 1
+
+
+def test_every_type_is_drawn_within_the_window(page):
+    for type in list(METHODS)[::-1]:
+        choose(page, type)
+        page.locator("#diagram svg").first.wait_for()
+        assert page.title() == f"{type} · cadlink"
+        stage = page.locator("#stage").bounding_box()
+        for link in page.locator(".link").all():
+            box = link.bounding_box()
+            assert stage["x"] < box["x"] + box["width"] / 2 < stage["x"] + stage["width"]
+            assert stage["y"] < box["y"] + box["height"] / 2 < stage["y"] + stage["height"]
+        assert page.evaluate(
+            "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
+        ) == [1366, 740]
+        assert "NaN" not in page.content()
