@@ -65,7 +65,3 @@ def compare(title, design, link, joints):
 def main():
     for case in CASES:
         compare(*case)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,16 @@
 """Times pieces of work in turn within one run, so that their ratio does not depend on the machine's mood."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[1]
+PRESS = ROOT / "examples/crank-press.toml"
 
 
 def best_times(*works: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -21,10 +30,28 @@ def require(condition: object, what: str) -> None:
         raise SystemExit(f"the answers differ: {what}")
 
 
-def report(work: str, ours: float, theirs: float, beside: str, target: float) -> None:
+def report(work: str, ours: float, theirs: float, beside: str, target: float | None = None) -> None:
     ratio = theirs / ours
-    verdict = "met" if ratio >= target else "MISSED"
+    verdict = "" if target is None else f"  ({target:.2g}x {'met' if ratio >= target else 'MISSED'})"
     print(
-        f"{work:<44} {ours * 1e3:8.1f} ms  {beside:<22} {theirs * 1e3:8.1f} ms",
-        f"{ratio:5.1f}x  ({target:.2g}x {verdict})",
+        f"{work:<44} {ours * 1e3:8.1f} ms  {beside:<22} {theirs * 1e3:9.1f} ms {ratio:7.2f}x{verdict}",
+        flush=True,
     )
+
+
+def process(*arguments: object) -> None:
+    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+
+
+def time_and_memory(*arguments: object) -> tuple[float, float]:
+    """Of a Python process: seconds, and the peak in MB of it and its children together."""
+    start, peak = time.perf_counter(), 0
+    running = psutil.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    while running.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(it.memory_info().rss for it in (running, *running.children(recursive=True))))
+        time.sleep(0.03)
+    require(running.returncode == 0, f"{arguments} failed")
+    return time.perf_counter() - start, peak / 1e6

@@ -20,6 +20,6 @@ def draw(subject: Subject, path: PathLike) -> None:
     if suffix == ".dxf":
         write_file(path, dxf_bytes(drawing(subject)))
     else:
-        from cadlink.export.drafting.printing import printed
+        from cadlink.export.drafting.printing import Prints
 
-        write_file(path, printed(drawing(subject), suffix))
+        write_file(path, Prints(drawing(subject)).file(suffix))

@@ -16,6 +16,8 @@ VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides
 
 def plain(text: str) -> str:
     """A user's text on one line, without characters that would steer a terminal or end a DXF tag."""
+    if text.isprintable():
+        return text
     return "".join(character if character.isprintable() else " " for character in text)
 
 

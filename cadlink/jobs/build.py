@@ -8,7 +8,7 @@ from cadlink.export import solids
 from cadlink.export.animation import write_animations
 from cadlink.export.cut_files import envelope_document, part_drawings
 from cadlink.export.drafting.drawing import drawing
-from cadlink.export.drafting.printing import printed
+from cadlink.export.drafting.printing import Prints
 from cadlink.export.dxf import dxf_bytes
 from cadlink.export.kinematics_table import table, table_csv
 from cadlink.export.parts_list import parts_csv
@@ -47,15 +47,17 @@ def build(
         }.items():
             write_file(out / name, dxf_bytes(it))
         report(25, 100)
-        write_file(out / "drawing.pdf", printed(document, ".pdf"))
-        report(45, 100)
+        prints = Prints(document)
+        write_file(out / "drawing.pdf", prints.file(".pdf"))
+        report(35, 100)
         write_animations(
             study,
             [out / "motion.gif", out / "motion.mp4"],
-            progress=lambda done, total: report(45 + 25 * done // total, 100),
+            progress=lambda done, total: report(35 + 20 * done // total, 100),
         )
-        page = report_html(study, (out / "motion.gif").read_bytes(), printed(document, ".svg"))
+        page = report_html(study, (out / "motion.gif").read_bytes(), prints.file(".svg"))
         write_file(out / "report.html", page)
+        report(75, 100)
         if solids.available() and not study.stack.conflicts:
             write_file(out / "assembly.step", solids.solid_bytes(study, ".step"))
         report(100, 100)

@@ -7,7 +7,7 @@ import pytest
 import cadlink
 from cadlink.solver.methods import METHODS
 
-from support import EXAMPLES
+from support import EXAMPLES, PRESS
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
     choose(page, "quick-return")
     enter(page, "mechanism.stroke", "70 cm")
     enter(page, "mechanism.time_ratio", "1,4")
-    shows(page, "#figures", "645")
+    shows(page, "#figures", "644.98")
     housing = ezdxf.new(units=4)
     housing.modelspace().add_lwpolyline([(2000, 0), (2800, 0), (2800, 1500), (2000, 1500)], close=True)
     housing.saveas("Gehäuse 1.dxf")
@@ -154,9 +154,9 @@ def test_text_stays_text(page):
     drop(page, f"{hostile}.dxf", "not a drawing")
     shows(page, "#notice", "not a DXF file")
     shows(page, ".region b", hostile)
-    spec = cadlink.starter_spec("linkage").replace("K = [", f'"{hostile}" = [').replace('"K"', f'"{hostile}"')
-    drop(page, "a.toml", spec)
-    shows(page, "#stage text", hostile)
+    drop(page, "a.toml", f'{PRESS}[[space.keep_out]]\nname = "{hostile}"\ncircle = [0, 0, 10]')
+    shows(page, "#verdict", hostile)
+    shows(page, "#details", hostile)
     page.wait_for_selector("body[data-ready]")
     assert page.locator("img").count() == 1
 

@@ -104,8 +104,7 @@ class _Ink(Backend):
         """Each sheet has its own ink."""
 
 
-def _paint(figure: Figure, sheet: Layout, bottom: float, searchable: bool) -> None:
-    """`bottom` is where the sheet starts in the figure, in mm."""
+def _inked(sheet: Layout) -> _Ink:
     assert sheet.doc
     _ensure_font()
     ink, colors = _Ink(), LayoutProperties.from_layout(sheet)
@@ -113,6 +112,11 @@ def _paint(figure: Figure, sheet: Layout, bottom: float, searchable: bool) -> No
     settings = config.Configuration(min_dash_length=1e-9, image_policy=config.ImagePolicy.IGNORE)
     frontend = UniversalFrontend(RenderContext(sheet.doc, export_mode=True), _Pipeline(ink), settings)
     frontend.draw_layout(sheet, layout_properties=colors)
+    return ink
+
+
+def _paint(figure: Figure, ink: _Ink, bottom: float, searchable: bool) -> None:
+    """`bottom` is where the sheet starts in the figure, in mm."""
     paper = Affine2D().translate(0, bottom).scale(1 / MM_PER_INCH) + figure.dpi_scale_trans
     style: dict[str, Any] = {"transform": paper, "snap": False, "capstyle": "round", "joinstyle": "round"}
     for color, paths in ink.fills:
@@ -132,20 +136,27 @@ def _paint(figure: Figure, sheet: Layout, bottom: float, searchable: bool) -> No
             figure.text(x, y, text, transform=paper, alpha=0, fontsize=size)
 
 
-def printed(document: Drawing, suffix: str) -> bytes:
-    """A PDF has a page for each sheet; a picture has the sheets one below the other."""
-    sheets = [document.layout(name) for name in list(document.layout_names_in_taborder())[1:]]
-    width, height = sheets[0].dxf.paper_width / MM_PER_INCH, sheets[0].dxf.paper_height / MM_PER_INCH
-    with house_style():
-        if suffix == ".pdf":
-            content = io.BytesIO()
-            with PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:
-                for sheet in sheets:
-                    figure = Figure((width, height))
-                    _paint(figure, sheet, 0, searchable=True)
-                    pages.savefig(figure)
-            return content.getvalue()
-        figure = Figure((width, height * len(sheets)))
-        for number, sheet in enumerate(sheets, 1):
-            _paint(figure, sheet, (len(sheets) - number) * height * MM_PER_INCH, searchable=False)
-        return figure_bytes(figure, suffix, min(PNG_DPI, WIDEST_PNG / max(width, height * len(sheets))))
+class Prints:
+    """The sheets of a drawing, traced once for any number of formats."""
+
+    def __init__(self, document: Drawing) -> None:
+        sheets = [document.layout(name) for name in list(document.layout_names_in_taborder())[1:]]
+        self._inks = [_inked(sheet) for sheet in sheets]
+        self._size = sheets[0].dxf.paper_width / MM_PER_INCH, sheets[0].dxf.paper_height / MM_PER_INCH
+
+    def file(self, suffix: str) -> bytes:
+        """A PDF has a page for each sheet; a picture has the sheets one below the other."""
+        (width, height), count = self._size, len(self._inks)
+        with house_style():
+            if suffix == ".pdf":
+                content = io.BytesIO()
+                with PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:
+                    for ink in self._inks:
+                        figure = Figure((width, height))
+                        _paint(figure, ink, 0, searchable=True)
+                        pages.savefig(figure)
+                return content.getvalue()
+            figure = Figure((width, height * count))
+            for number, ink in enumerate(self._inks, 1):
+                _paint(figure, ink, (count - number) * height * MM_PER_INCH, searchable=False)
+            return figure_bytes(figure, suffix, min(PNG_DPI, WIDEST_PNG / max(width, height * count)))

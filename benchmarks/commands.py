@@ -1,0 +1,22 @@
+"""Whole processes: solve beside an import of SciPy's optimisers, and the time and memory of a build."""
+
+from functools import partial
+from importlib.util import find_spec
+
+from timing import PRESS, ROOT, best_times, process, report, time_and_memory
+
+WITHOUT_SOLIDS = "import sys; sys.modules['build123d'] = None; from cadlink.cli import run; run()"
+
+
+def main():
+    for spec in (PRESS, ROOT / "examples/slider-rocker-160.toml"):
+        times = best_times(
+            partial(process, "-m", "cadlink", "solve", spec), partial(process, "-c", "import scipy.optimize")
+        )
+        report(f"cadlink solve {spec.stem}", *times, "import scipy.optimize", 1 / 1.5)
+    starts = {"without solids": ("-c", WITHOUT_SOLIDS)} | (
+        {"with solids": ("-m", "cadlink")} if find_spec("build123d") else {}
+    )
+    for name, start in starts.items():
+        seconds, megabytes = min(time_and_memory(*start, "build", PRESS) for _ in range(2))
+        print(f"cadlink build, {name}: {seconds:.1f} s, {megabytes:.0f} MB")

@@ -1,0 +1,21 @@
+"""Runs the benchmarks that are named, or all of them. docs/speed.md has the method and the figures.
+
+pip install ".[benchmark]"
+python benchmarks/run.py [poses] [animations] [envelopes] [commands] [growth] [fits] [page]
+"""
+
+import os
+import sys
+import tempfile
+from contextlib import chdir
+from importlib import import_module
+
+NAMES = ("poses", "animations", "envelopes", "commands", "growth", "fits", "page")
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(NAMES):
+        sys.exit(__doc__)
+    print(f"Python {sys.version.split()[0]} on {sys.platform}, {os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for name in sys.argv[1:] or NAMES:
+            import_module(name).main()
