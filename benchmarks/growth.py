@@ -1,5 +1,6 @@
 """Time and peak memory of whole processes at ten times the frames, housing entities and batch rows."""
 
+import itertools
 from pathlib import Path
 
 import ezdxf
@@ -16,7 +17,7 @@ def entities(count):
     turns = np.linspace(0, 2 * np.pi, count + 1)
     wall = 350 + (900 + 5 * np.sin(40 * turns)) * np.exp(1j * turns)
     document = ezdxf.new(units=4)
-    for start, end in zip(wall[:-1], wall[1:], strict=True):
+    for start, end in itertools.pairwise(wall):
         document.modelspace().add_line((start.real, start.imag), (end.real, end.imag))
     document.saveas("housing.dxf")
     return "check", PRESS, "--set", f"space.inside.dxf={Path('housing.dxf').resolve().as_posix()}"

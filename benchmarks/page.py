@@ -12,7 +12,8 @@ from timing import ROOT
 
 CHANGE = """([key, value]) => new Promise((done) => {
   const [field, start] = [document.getElementById(key), performance.now()];
-  const watch = new MutationObserver(() => requestAnimationFrame(() => done(performance.now() - start, watch.disconnect())));
+  const finish = () => done(performance.now() - start, watch.disconnect());
+  const watch = new MutationObserver(() => requestAnimationFrame(finish));
   watch.observe(document.getElementById("figures"), { childList: true });
   field.value = value;
   field.dispatchEvent(new Event("change"));

@@ -86,22 +86,6 @@ def test_a_key_takes_the_place_of_its_rival_and_comments_stay(post):
     )[1]
     expected = '# mine [mechanism] type = "quick-return" stroke = 200 working_angle = "200°" coupler = 300'
     assert reply["spec"].split() == expected.split()
-        "#",
-        "mine",
-        "[mechanism]",
-        "type",
-        "=",
-        '"quick-return"',
-        "stroke",
-        "=",
-        "200",
-        "working_angle",
-        "=",
-        '"200°"',
-        "coupler",
-        "=",
-        "300",
-    ]
 
 
 @pytest.mark.parametrize("example", sorted(it.stem for it in EXAMPLES.glob("*.toml")))
