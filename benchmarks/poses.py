@@ -1,6 +1,7 @@
 """100,000 poses of a slider-crank with velocities and accelerations, beside the peers."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ import peers
 from timing import best_times, report, require
 
 STEPS = 100_000
+# What the peers give: place, velocity and acceleration of every joint.
+COLUMNS = [f"{joint}_{it}" for joint in ("A0", "A", "B") for it in ("x", "y", "vx", "vy", "ax", "ay")]
 # The two that iterate on each pose get fewer, and their time is scaled up.
 PEERS = {"pylinkage": STEPS, "mechanism": 1000, "kimech": 1000}
 
@@ -32,7 +35,12 @@ def main():
         require(
             np.allclose(theirs(), [table[f"B_{it}"][1:] for it in ("x", "vx", "ax")], rtol=0, atol=1e-4), name
         )
-        ours, other = best_times(
-            lambda: cadlink.table(project, steps=STEPS), theirs, rounds=7 if steps == STEPS else 2
+        ours, whole, other = best_times(
+            partial(cadlink.table, project, steps=STEPS, columns=COLUMNS),
+            partial(cadlink.table, project, steps=STEPS),
+            theirs,
+            rounds=15 if steps == STEPS else 2,
         )
         report("100,000 poses with rates", ours, other * STEPS / steps, name, 4)
+        if steps == STEPS:
+            report("The same with every column of the table", whole, other, name)

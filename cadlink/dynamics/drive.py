@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -75,6 +75,8 @@ class Instants:
     accelerations: Reals
     # +1 where the input is rising or about to, else −1.
     heading: Reals
+    # The speed, if it is constant.
+    steady: float | None = None
 
 
 class Cycle:
@@ -99,24 +101,21 @@ class Cycle:
             self.span = math.copysign(self.span, sense)
 
     def at_shares(self, shares: Reals) -> Instants:
-        if self.linkage.full_turn:
-            done, heading = shares, np.ones(len(shares))
-            speed, acceleration = heading, np.zeros(len(shares))
-        else:
-            heading = np.where(shares <= 0.5, 1.0, -1.0)
-            done, speed, acceleration = self.law(2 * np.minimum(shares, 1 - shares))
-            done, speed, acceleration = done.clip(0, 1), 2 * speed * heading, 4 * acceleration
         scale = self.span * self.linkage.rate / self.duration * (self.drive is not None)
-        inputs = (
-            self.linkage.start * (1 - done)
-            + (self.linkage.start + self.span if self.linkage.full_turn else self.linkage.end) * done
-        )
+        times, start, way = shares * self.duration, self.linkage.start, math.copysign(1, self.span)
+        if self.linkage.full_turn:
+            speeds, accelerations, heading = (np.full(len(shares), it) for it in (scale, 0.0, way))
+            return Instants(times, start + self.span * shares, speeds, accelerations, heading, scale)
+        heading = np.where(shares <= 0.5, 1.0, -1.0)
+        done, speed, acceleration = self.law(2 * np.minimum(shares, 1 - shares))
+        done = done.clip(0, 1)
+        inputs = start * (1 - done) + self.linkage.end * done
         return Instants(
-            shares * self.duration,
+            times,
             inputs,
-            speed * scale,
-            acceleration * scale / self.duration,
-            heading * np.sign(self.span),
+            2 * scale * speed * heading,
+            4 * scale / self.duration * acceleration,
+            heading * way,
         )
 
     def at_inputs(self, inputs: Reals) -> Instants:
@@ -135,4 +134,4 @@ class Cycle:
                 shares, step = shares + step * np.where(self.law(2 * shares)[0] < done, 1, -1), step / 2
             shares = np.where(done <= 0, 0, np.where(done >= 1, 0.5, shares))
         found = self.at_shares(shares)
-        return Instants(found.times, inputs, found.speeds, found.accelerations, found.heading)
+        return replace(found, inputs=inputs)

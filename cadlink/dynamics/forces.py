@@ -18,6 +18,8 @@ from cadlink.units import MM_PER_UNIT
 
 def in_time(jet: Jet, instants: Instants) -> tuple[Any, Any]:
     """Velocity and acceleration."""
+    if instants.steady is not None:
+        return jet.first * instants.steady, jet.second * instants.steady**2
     return jet.first * instants.speeds, jet.second * instants.speeds**2 + jet.first * instants.accelerations
 
 

@@ -48,6 +48,14 @@ class Ball:
             return Ball(self.center + other.center, self.radius + other.radius)
         return Ball(self.center + other, self.radius)
 
+    def __sub__(self, other: Any) -> Ball:
+        if isinstance(other, Ball):
+            return Ball(self.center - other.center, self.radius + other.radius)
+        return Ball(self.center - other, self.radius)
+
+    def __rsub__(self, other: Any) -> Ball:
+        return Ball(other - self.center, self.radius)
+
     def __mul__(self, other: Any) -> Ball:
         if isinstance(other, Ball):
             spread = self.bound * other.radius + np.abs(other.center) * self.radius
@@ -93,14 +101,19 @@ class Jet:
 
     def __add__(self, other: Jet | complex) -> Jet:
         if not isinstance(other, Jet):
-            return Jet(self.value + other, self.first, self.second, self.reach)
+            return self if _is(other, 0) else Jet(self.value + other, self.first, self.second, self.reach)
         reach = other.reach if self.reach is None else self.reach
         return Jet(self.value + other.value, self.first + other.first, self.second + other.second, reach)
 
     def __sub__(self, other: Jet | complex) -> Jet:
-        return self + (other * -1.0 if isinstance(other, Jet) else -other)
+        if not isinstance(other, Jet):
+            return self + -other
+        reach = other.reach if self.reach is None else self.reach
+        return Jet(self.value - other.value, self.first - other.first, self.second - other.second, reach)
 
     def __mul__(self, other: Jet | complex) -> Jet:
+        if _is(other, 1):
+            return self
         if not isinstance(other, Jet):
             return Jet(self.value * other, self.first * other, self.second * other, self.reach)
         return Jet(
@@ -112,6 +125,12 @@ class Jet:
 
     def squared_length(self) -> Jet:
         return (self * self.conjugate()).real._narrowed()
+
+    def rest_of_square(self, length: float) -> Jet:
+        """length² − self², as a product, which keeps its digits where the two are near."""
+        twice = self.value * -2.0
+        second = self.second * twice + self.first * self.first * -2.0
+        return Jet((length - self.value) * (self.value + length), self.first * twice, second, self.reach)
 
     def sqrt(self) -> Jet:
         """The root of a real jet. Rounding below zero counts as zero."""
@@ -155,8 +174,14 @@ class Plain(Jet):
     def __add__(self, other: Jet | complex) -> Jet:
         return Plain(self.value + (other.value if isinstance(other, Jet) else other))
 
+    def __sub__(self, other: Jet | complex) -> Jet:
+        return Plain(self.value - (other.value if isinstance(other, Jet) else other))
+
     def __mul__(self, other: Jet | complex) -> Jet:
         return Plain(self.value * (other.value if isinstance(other, Jet) else other))
+
+    def rest_of_square(self, length: float) -> Jet:
+        return Plain((length - self.value) * (self.value + length))
 
     def sqrt(self) -> Jet:
         return Plain(np.sqrt(np.maximum(self.value, 0)))
@@ -165,13 +190,20 @@ class Plain(Jet):
         return Plain(_reciprocal(self.value))
 
 
+def _is(number: object, constant: int) -> bool:
+    """Most pivots lie at 0 and most guides along 1, which needs no arithmetic."""
+    return isinstance(number, (int, float, complex)) and number == constant
+
+
 def _reciprocal(number: Any) -> Any:
     return number.reciprocal() if isinstance(number, Ball) else np.divide(1.0, number)
 
 
 def rotation(radians: Reals, reach: Reals | None) -> Jet:
     """exp(i·angle), at each angle or within `reach` of it."""
-    unit = np.exp(1j * radians)
+    unit = np.empty(len(radians), complex)
+    np.cos(radians, out=unit.real)
+    np.sin(radians, out=unit.imag)
     value = unit if reach is None else Ball(unit, reach)
     return Jet(value, value * 1j, value * -1.0, reach)
 

@@ -48,6 +48,21 @@ class Pose:
         return Pose((self.origin - other.origin) * back, self.rotation * back)
 
 
+# Derivatives are unbounded where a group is stretched out, and infinity says so.
+UNBOUNDED: Any = {"divide": "ignore", "invalid": "ignore", "over": "ignore"}
+
+
+class _Poses(dict[str, Pose]):
+    """Each is worked out when it is first asked for: much work needs the joints alone."""
+
+    def __init__(self) -> None:
+        self.makers: dict[str, Callable[[], Pose]] = {}
+
+    def __missing__(self, body: str) -> Pose:
+        with np.errstate(**UNBOUNDED):
+            return self.setdefault(body, self.makers[body]())
+
+
 @dataclass
 class Motion:
     """The linkage at n inputs. Every jet holds arrays of shape (n,)."""
@@ -57,11 +72,11 @@ class Motion:
     # How far to either side of each input the jets' balls reach, if they hold balls.
     reach: Reals | None = None
     joints: dict[str, Jet] = field(default_factory=dict)
-    poses: dict[str, Pose] = field(default_factory=dict)
+    poses: _Poses = field(default_factory=_Poses)
     # Per group: a measure that is negative where the group cannot close.
     slack: list[Jet] = field(default_factory=list)
-    # Per group: a unit vector whose angle from +x is the transmission angle, before folding.
-    transmission: list[Jet] = field(default_factory=list)
+    # Per group: gives a vector whose angle from +x is the transmission angle, before folding.
+    transmission: list[Callable[[], Points]] = field(default_factory=list)
     # Per group: the joint that it finds, or the direction of its rod.
     results: list[Jet] = field(default_factory=list)
 
@@ -71,24 +86,27 @@ class Motion:
     @property
     def transmission_angle(self) -> Reals:
         """The worst group's, in degrees, folded into 0..90."""
-        angles = [np.arctan2(abs(unit.value.imag), abs(unit.value.real)) for unit in self.transmission]
+        vectors = [vector() for vector in self.transmission]
+        angles = [np.arctan2(abs(vector.imag), abs(vector.real)) for vector in vectors]
         return np.asarray(np.degrees(np.min([*angles, np.full(len(self.inputs), math.pi / 2)], axis=0)))
 
-    def _hang(self, body: str, joint: str, rotation: Jet) -> None:
-        joints = self.linkage.bodies[body].joints
-        anchor = self.joints[joint]
-        pose = Pose(anchor - rotation * joints[joint] if joints[joint] else anchor, rotation)
-        self.poses[body] = pose
+    def _hang(self, body: str, joint: str, rotation: Callable[[], Jet]) -> None:
+        joints, anchor = self.linkage.bodies[body].joints, self.joints[joint]
+
+        def pose() -> Pose:
+            turn = rotation()
+            return Pose(anchor - turn * joints[joint] if joints[joint] else anchor, turn)
+
+        self.poses.makers[body] = pose
         for name, local in joints.items():
             if name not in self.joints:
-                self.joints[name] = pose.point(local)
+                self.joints[name] = self.poses[body].point(local)
 
-    def _hang_between(self, body: str, start: str, end: str) -> Jet:
-        """Fixes a body by two joints, and returns the unit vector from one to the other."""
-        span = self.linkage.bodies[body].span(start, end)
-        line = self.joints[end] - self.joints[start]
-        self._hang(body, start, line * (1 / span))
-        return line * (1 / abs(span))
+    def _hang_between(self, body: str, start: str, end: str) -> Callable[[], Points]:
+        """Fixes a body by two joints, and gives the vector from one to the other."""
+        span, tail, head = self.linkage.bodies[body].span(start, end), self.joints[start], self.joints[end]
+        self._hang(body, start, lambda: (head - tail) * (1 / span))
+        return lambda: head.value - tail.value
 
     def _settle(self, slack: Jet, branch: int, result_of: Callable[[Any], Jet]) -> Jet:
         """The next group's result on the branch that holds at each input, and across its change points."""
@@ -150,24 +168,23 @@ class Motion:
         if not set(self.linkage.bodies_on(group.known[0])).intersection(
             self.linkage.bodies_on(group.known[1])
         ):
-            self.transmission.append(first * second.conjugate())
+            self.transmission.append(lambda: first() * second().conjugate())
 
     def _close_guided(self, group: GuidedPair, still: Jet) -> None:
         guide = self.linkage.guides.get(group.slider)
-        line = self._line(group.slider, still)
         # A fixed guide as plain numbers saves most of the work.
-        point, direction = (guide.point, guide.direction) if guide else line
+        point, direction = (guide.point, guide.direction) if guide else self._line(group.slider, still)
         length = abs(self.linkage.bodies[group.body].span(group.known, group.pin))
         local = (self.joints[group.known] - point) * direction.conjugate()
-        squared_run = (local.imag - length) * (local.imag + length) * -1.0
+        squared_run = local.imag.rest_of_square(length)
         self.joints[group.pin] = self._settle(
             squared_run * length**-2,
             group.branch,
             lambda branch: (local.real + squared_run.sqrt() * branch) * direction + point,
         )
-        unit = self._hang_between(group.body, group.known, group.pin)
-        self._hang(group.slider, group.pin, line[1])
-        self.transmission.append(unit * (direction.conjugate() * 1j))
+        bar = self._hang_between(group.body, group.known, group.pin)
+        self._hang(group.slider, group.pin, lambda: still + direction)
+        self.transmission.append(lambda: bar() * (still + direction).value.conjugate() * 1j)
 
     def _close_swivel(self, group: SwivelPair, still: Jet) -> None:
         rod = self.linkage.bodies[group.rod]
@@ -180,10 +197,10 @@ class Motion:
             return line * ((run - 1j * offset) * squared.reciprocal() if offset else run.reciprocal())
 
         unit = self._settle((squared - offset**2) * self.linkage.size**-2, group.branch, direction)
-        self._hang(group.rod, group.known, unit)
-        self._hang(group.block, group.pivot, unit)
+        self._hang(group.rod, group.known, lambda: unit)
+        self._hang(group.block, group.pivot, lambda: unit)
         # The block presses square to the rod.
-        self.transmission.append(line * unit.conjugate() * 1j if offset else still + 1j)
+        self.transmission.append(lambda: (line * unit.conjugate() * 1j if offset else still + 1j).value)
 
     def _close_sliding(self, group: SlidingPair, still: Jet) -> None:
         (point, direction), (other, onward) = (self._line(slider, still) for slider in group.sliders)
@@ -193,9 +210,9 @@ class Motion:
         self.slack.append(slack)
         self.results.append(crossing)
         self.joints[group.pin] = crossing
-        for slider, along in zip(group.sliders, (direction, onward), strict=True):
-            self._hang(slider, group.pin, along)
-        self.transmission.append(between)
+        self._hang(group.sliders[0], group.pin, lambda: direction)
+        self._hang(group.sliders[1], group.pin, lambda: onward)
+        self.transmission.append(lambda: between.value)
 
 
 def solve_groups(
@@ -210,16 +227,16 @@ def solve_groups(
         drive = jets.travel(inputs, reach)
     if not rates:
         drive = jets.Plain(drive.value)
-    still = drive * 0j
+    zero = np.zeros(len(inputs), complex)
+    still = jets.Plain(zero) if not rates else Jet(zero, zero, zero) if reach is None else drive * 0j
     motion.joints.update({name: still + point for name, point in linkage.fixed.items()})
-    # Derivatives are unbounded where a group is stretched out, and infinity says so.
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+    with np.errstate(**UNBOUNDED):
         if isinstance(driver, TurningDriver):
-            motion._hang(driver.body, driver.pivot, drive)
+            motion._hang(driver.body, driver.pivot, lambda: drive)
         else:
             guide = linkage.guides[driver.body]
             motion.joints[driver.pin] = drive * guide.direction + guide.point
-            motion._hang(driver.body, driver.pin, still + guide.direction)
+            motion._hang(driver.body, driver.pin, lambda: still + guide.direction)
         for group in linkage.groups:
             if isinstance(group, PinnedPair):
                 motion._close_pinned(group)

@@ -25,10 +25,11 @@ class Placement:
         return (1, 1j, -1, -1j)[int(quarters) % 4] * cmath.exp(1j * math.radians(rest))
 
     def vector(self, vector: Located) -> Located:
-        return (vector.conjugate() if self.mirror else vector) * self.rotation
+        mirrored = vector.conjugate() if self.mirror else vector
+        return mirrored * self.rotation if self.angle else mirrored
 
     def point(self, point: Located) -> Located:
-        return self.vector(point) + self.origin
+        return self.vector(point) + self.origin if self.origin else self.vector(point)
 
     def unplaced(self, point: Located) -> Located:
         """The inverse of `point`."""

@@ -170,3 +170,15 @@ def test_an_animation_in_real_time(rpm, tmp_path):
 def test_a_wrong_drive_or_load_is_refused(more, message, spec):
     with pytest.raises(cadlink.InputError, match=message):
         cadlink.load(spec(more))
+
+
+def test_chosen_columns_are_those_of_the_whole_table_across_blocks():
+    project = cadlink.Project(cadlink.quick_return(stroke=200, time_ratio=1.2), drive=cadlink.Drive(rpm=10))
+    whole, some = (
+        cadlink.table(project, steps=360),
+        cadlink.table(project, steps=18_000, columns=["B_ax", "time"]),
+    )
+    assert list(some) == ["B_ax", "time"]
+    assert all(np.allclose(values[::50], whole[name]) for name, values in some.items())
+    with pytest.raises(cadlink.InputError, match="did you mean 'B_vx'"):
+        cadlink.table(project, columns=["Bvx"])

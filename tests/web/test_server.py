@@ -130,9 +130,7 @@ def test_the_zip_holds_the_files_of_build_and_builds_again(post, served, cli, no
         archive.extractall("zip")
     assert cli("build", "zip/feed.toml", "-o", "again").status == 0
     assert cli("check", served[1] / "feed.toml", "--json").out == Path("zip/result.json").read_text()
-    for file in (
-        it for it in Path("again").rglob("*") if it.suffix in (".dxf", ".csv", ".json", ".gif")
-    ):
+    for file in (it for it in Path("again").rglob("*") if it.suffix in (".dxf", ".csv", ".json", ".gif")):
         assert file.read_bytes() == Path("zip", file.relative_to("again")).read_bytes(), file
 
 

@@ -76,7 +76,10 @@ def transfer_plots(
     }
     studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
     tables = [
-        (plain(name), table(it.design, at=None if inputs is None else inputs.tolist()))
+        (
+            plain(name),
+            table(it.design, at=None if inputs is None else inputs.tolist(), columns=["input", *titles]),
+        )
         for name, it in studies
     ]
     plots = [
