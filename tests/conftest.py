@@ -1,3 +1,4 @@
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -5,6 +6,9 @@ import pytest
 from cadlink.cli import main
 
 from support import PRESS, need_module, need_program, strict_json
+
+# For the workers and commands that this process starts: idle BLAS threads would spin on the others' cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @dataclass
@@ -63,3 +67,10 @@ def browser():
 def no_solids(monkeypatch):
     """They have their own tests, and take as long as all the rest."""
     monkeypatch.setattr("cadlink.export.solids.available", lambda: False)
+
+
+@pytest.fixture
+def quick_build(no_solids, monkeypatch):
+    """For tests of which files are written, and not of what they hold."""
+    monkeypatch.setattr("cadlink.export.animation.DEFAULT_FRAMES", 2)
+    monkeypatch.setattr("cadlink.export.report._charts", lambda study: {})

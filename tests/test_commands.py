@@ -1,10 +1,13 @@
 import csv
 import errno
 import os
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 import cadlink
@@ -23,6 +26,9 @@ FILES = {
     "kinematics.csv",
     "report.html",
 }
+
+
+WITHOUT_SOLIDS = "import sys; sys.modules['build123d'] = None; from cadlink.cli import run; run()"
 
 
 def contents(folder):
@@ -76,7 +82,7 @@ def test_the_table(cli, spec):
 
 def test_the_same_spec_gives_the_same_bytes(tmp_path):
     for seed in "12":
-        command = [sys.executable, "-m", "cadlink", "build", EXAMPLES / "housing-fits.toml", "-o", seed]
+        command = [sys.executable, "-c", WITHOUT_SOLIDS, "build", EXAMPLES / "housing-fits.toml", "-o", seed]
         subprocess.run(
             command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True
         )
@@ -86,7 +92,7 @@ def test_the_same_spec_gives_the_same_bytes(tmp_path):
     assert [name for name in promised if first[name] != second[name]] == []
 
 
-def test_a_rebuild_removes_only_its_own_stale_files(cli, spec, no_solids):
+def test_a_rebuild_removes_only_its_own_stale_files(cli, spec, quick_build):
     cli("build", spec(), "-o", "out")
     Path("out/parts/mine.dxf").write_text("mine")
     Path("out/parts/slider.dxf").write_text("edited")
@@ -97,7 +103,7 @@ def test_a_rebuild_removes_only_its_own_stale_files(cli, spec, no_solids):
 
 
 @pytest.mark.parametrize("fault", ["interrupt", "full disk", "folder in the way"])
-def test_a_failed_build_leaves_the_earlier_files(fault, cli, spec, monkeypatch, no_solids):
+def test_a_failed_build_leaves_the_earlier_files(fault, cli, spec, monkeypatch, quick_build):
     Path("out").mkdir()
     for name in ("drawing.dxf", "result.json"):
         Path("out", name).write_text("earlier")
@@ -126,6 +132,37 @@ def test_a_failed_build_leaves_the_earlier_files(fault, cli, spec, monkeypatch, 
     }
     assert message[fault] in outcome.err
     assert "draft" not in outcome.err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/motion.gif").write_text("earlier")
+    # A runner that starts the tests in the background has them ignore Ctrl-C.
+    script = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler); {WITHOUT_SOLIDS}"
+    with psutil.Popen(
+        [sys.executable, "-c", script, "build", spec(), "-o", tmp_path / "out"], stderr=subprocess.PIPE
+    ) as build:
+        while not any(
+            it.stat().st_size
+            for it in (tmp_path / "out").glob("*/.cadlink-*.tmp")
+            if len(build.children()) == 2
+        ):
+            assert build.poll() is None
+            time.sleep(0.02)
+        encoders = build.children()
+        build.send_signal(getattr(signal, name))
+        assert b"Traceback" not in build.communicate()[1]
+    assert [
+        it for it in psutil.wait_procs(encoders, timeout=2)[1] if it.status() != psutil.STATUS_ZOMBIE
+    ] == []
+    left = {
+        file: data
+        for file, data in contents(tmp_path / "out").items()
+        if not (name == "SIGKILL" and file.startswith(".cadlink-draft"))
+    }
+    assert left == {"motion.gif": b"earlier"}
 
 
 def test_a_file_in_the_place_of_the_folder(cli, spec):

@@ -162,3 +162,17 @@ def test_mutated_specs_give_an_answer_or_a_message(tmp_path):
             except cadlink.CadlinkError:
                 outcomes.add(False)
     assert outcomes == {True, False}
+
+
+def test_a_guessed_code_page_is_said_and_the_machines_own_comes_first(cli, spec, monkeypatch):
+    for own, written, name in (
+        ("UTF-8", "cp1251", "Привод"),
+        ("cp932", "cp932", "表プレス"),
+        ("cp1251", "cp1252", "Gehäuse"),
+    ):
+        monkeypatch.setattr("locale.getencoding", lambda own=own: own)
+        spec().write_bytes(f'name = "{name}"\n{PRESS}'.encode(written))
+        outcome = cli("solve", "spec.toml", "--json")
+        assert (outcome.json["name"], f"read as {written}" in outcome.err) == (name, True)
+    spec().write_bytes(f'name = "Größe"\n{PRESS}# '.encode() + b"\xff")
+    assert cli("solve", "spec.toml", "--json").json["name"] == "Größe"
