@@ -77,7 +77,7 @@ class Field {
       };
       this.slider = html("input", { type: "range", "aria-label": `${data.label} slider`, disabled: true, oninput });
       this.range = html("small", { title: "What can be reached while the other requirements stay" });
-      this.element.append(html("div", { class: "slider" }, this.slider, this.range));
+      this.element.append(html("div", { class: "slider", hidden: true }, this.slider, this.range));
     }
     this.element.append(this.problem);
   }
@@ -116,6 +116,7 @@ class Field {
 
   suggest(value) {
     this.value = value;
+    this.slider.parentElement.hidden = false;
     this.input.placeholder = rounded(value);
     if (!this.slider.matches(":active")) this.slider.value = value;
   }

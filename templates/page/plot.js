@@ -37,7 +37,7 @@ function legendOf(plot) {
 
 // A `compact` plot has a cursor in the place of axis labels and legend.
 export function drawPlot(plot, width, height, compact = false) {
-  const [left, top, right, bottom] = [compact ? 38 : 48, plot.ticks.length ? 13 : 6, width - 8, height - (compact ? 16 : 30)];
+  const [left, top, right, bottom] = [compact ? 38 : 48, plot.ticks.length ? 13 : 6, width - 10, height - (compact ? 16 : 30)];
   const raise = plot.log_y ? Math.log10 : (value) => value;
   let xs = plot.x_span ?? spanOf(plot.curves.flatMap((it) => it.x), compact ? 0 : 0.04);
   let ys = (plot.y_span ?? spanOf(plot.curves.flatMap((it) => it.y), 0.07)).map(raise);

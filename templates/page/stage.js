@@ -97,6 +97,12 @@ export class Stage {
     return new DOMMatrix().translate(...origin).rotate(angle).scale(1, mirror ? -1 : 1);
   }
 
+  // The first joint, which is a fixed one if there is any. The mechanism turns about it.
+  #pivot() {
+    const { x, y } = this.#placed().transformPoint(new DOMPoint(...Object.values(this.scene.joints)[0][0]));
+    return [x, y];
+  }
+
   #screen(point) {
     return this.#matrix().transformPoint(new DOMPoint(...point));
   }
@@ -125,7 +131,7 @@ export class Stage {
       this.overlay.append(svg("g", { class: "worst", "data-word": scene.verdict.word },
         svg("circle", { cx: own.x, cy: own.y, r: 9 }), svg("path", { d: `M${own.x} ${own.y}L${other.x} ${other.y}` })));
     }
-    const [center, turn] = [this.#screen(this.placement.origin), (this.placement.angle * Math.PI) / 180];
+    const [center, turn] = [this.#screen(this.#pivot()), (this.placement.angle * Math.PI) / 180];
     const [cx, cy] = [center.x + HANDLE * Math.cos(turn), center.y - HANDLE * Math.sin(turn)];
     this.arm.setAttribute("d", `M${center.x} ${center.y}L${cx} ${cy}`);
     this.handle.setAttribute("transform", `translate(${cx} ${cy})`);
@@ -135,8 +141,13 @@ export class Stage {
   #place(changes) {
     // As fine as a pixel, and no finer.
     const step = roundStep(1 / this.view.scale);
-    if (changes.origin) changes.origin = changes.origin.map((it) => rounded(Math.round(it / step) * step, 12));
-    else changes.angle = rounded(180 - ((((180 - Math.round(changes.angle * 2) / 2) % 360) + 360) % 360));
+    if (!changes.origin) {
+      const [before, { origin }] = [this.#pivot(), this.placement];
+      changes.angle = rounded(180 - ((((180 - Math.round(changes.angle * 2) / 2) % 360) + 360) % 360));
+      this.placement = { ...this.placement, ...changes };
+      const shift = this.#pivot().map((it, axis) => before[axis] - it);
+      if (shift.some(Boolean)) changes.origin = origin.map((it, axis) => rounded(it + shift[axis], 8));
+    } else changes.origin = changes.origin.map((it) => rounded(Math.round(it / step) * step, 12));
     this.placement = { ...this.placement, ...changes };
     this.#redraw();
     this.onPlace(Object.fromEntries(Object.entries(changes).map(([key, value]) => [`placement.${key}`, value])));
@@ -144,7 +155,9 @@ export class Stage {
 
   #drag(down) {
     const [start, { origin, angle }] = [this.#pointer(down), this.placement];
-    const bearing = (at) => (Math.atan2(at.y - origin[1], at.x - origin[0]) * 180) / Math.PI;
+    const pivot = this.#pivot();
+    const bearing = (at) => (Math.atan2(at.y - pivot[1], at.x - pivot[0]) * 180) / Math.PI;
+    let begun = false;
     const holds = down.button === 0 && this.mechanism.contains(down.target);
     this.root.setPointerCapture(down.pointerId);
     this.dragging = true;
@@ -154,8 +167,9 @@ export class Stage {
     };
     this.root.onpointermove = (event) => {
       const at = this.#pointer(event);
-      if (!this.root.onpointermove.begun && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 3) return;
-      this.root.onpointermove.begun = true;
+      // A click moves nothing.
+      begun ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) >= 3;
+      if (!begun) return;
       if (down.target === this.handle || (holds && down.shiftKey)) this.#place({ angle: angle + bearing(at) - bearing(start) });
       else if (holds) this.#place({ origin: [origin[0] + at.x - start.x, origin[1] + at.y - start.y] });
       else {
