@@ -1,0 +1,94 @@
+"""The commands that print an answer."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cadlink
+from cadlink.cli.shared import Json, Settings, Spec, exit_by_verdict, output_option, print_json, study_of
+
+
+def solve(spec: Spec, json: Json = False, settings: Settings = None) -> None:
+    """Print the dimensions, the quality and the three positions."""
+    from cadlink.cli import terminal
+
+    study = study_of(spec, settings)
+    result = cadlink.solve(study.project)
+    print_json(result) if json else terminal.show_summary(study, positions=True, space=False)
+    sys.stdout.flush()
+    terminal.warn(result["warnings"])
+
+
+def check(spec: Spec, json: Json = False, settings: Settings = None) -> None:
+    """Print the same, and whether the mechanism fits its space. Exits with 1 if it does not."""
+    from cadlink.cli import terminal
+
+    study = study_of(spec, settings)
+    result = cadlink.check(study.project)
+    print_json(result) if json else terminal.show_summary(study, positions=True, space=True)
+    sys.stdout.flush()
+    terminal.warn(result["warnings"])
+    exit_by_verdict(study)
+
+
+def table(
+    spec: Spec,
+    steps: Annotated[
+        int | None, typer.Option(metavar="N", help="Equal steps of the input. Default: 360")
+    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="V,V,...", help="These inputs instead.")] = None,
+    settings: Settings = None,
+) -> None:
+    """Print the motion as CSV."""
+    from cadlink.cli.terminal import warn
+    from cadlink.export.kinematics_table import table_csv
+    from cadlink.inputs.spec import about
+    from cadlink.inputs.text import quantity
+
+    study = study_of(spec, settings)
+    inputs = None
+    if at is not None:
+        with about("--at"):
+            inputs = [
+                quantity(it, "angle" if study.linkage.turns else "length", study.units)
+                for it in at.split(",")
+            ]
+    sys.stdout.write(table_csv(cadlink.table(study.project, steps=steps, at=inputs)))
+    warn(study.design.warnings)
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE.dxf", show_default=False)],
+    layers: Annotated[str | None, typer.Option(metavar="A,B", help="Read only these layers.")] = None,
+    units: Annotated[
+        str | None, typer.Option(metavar="U", help="What the file is drawn in: mm, cm, m or in.")
+    ] = None,
+    join_tolerance: Annotated[
+        float | None, typer.Option(metavar="MM", help="Close gaps up to this. Default: 0.005")
+    ] = None,
+    output: Annotated[Path | None, output_option("FILE.png", "Also draw what was read, and any gap.")] = None,
+    json: Json = False,
+) -> None:
+    """Print what a DXF file is read as, in mm."""
+    from cadlink.cli import terminal
+    from cadlink.units import number_text
+
+    chosen = None if layers is None else layers.split(",")
+    found = cadlink.inspect(
+        file, layers=chosen, file_units=units, join_tolerance=join_tolerance, picture=output
+    )
+    if json:
+        print_json(found)
+    else:
+        xmin, ymin, xmax, ymax = found["bounds"]
+        rows = [
+            ("size", f"{number_text(xmax - xmin)} × {number_text(ymax - ymin)} mm"),
+            ("bounds", ", ".join(number_text(round(value, 6)) for value in found["bounds"])),
+            ("area", f"{number_text(found['area'])} mm²"),
+            *((key, str(found[key])) for key in ("regions", "holes", "islands")),
+            ("layers", ", ".join(found["layers"])),
+        ]
+        terminal.show_sections({str(file): rows})
+    terminal.warn(found["warnings"])

@@ -1,0 +1,65 @@
+"""The options and steps that several commands have."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import cadlink
+
+if TYPE_CHECKING:
+    from cadlink.study import Study
+
+ANSWER_IS_NO, BAD_INPUT, OUR_FAULT = 1, 2, 3
+
+Spec = Annotated[Path, typer.Argument(metavar="SPEC", help="A spec file (TOML).", show_default=False)]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a key, as in mechanism.stroke=250. Repeatable."
+    ),
+]
+
+
+def output_option(metavar: str, help: str) -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=help, show_default=False)
+
+
+def overrides_of(settings: list[str] | None) -> dict[str, Any]:
+    from cadlink.inputs.toml_text import setting
+
+    return dict(map(setting, settings or []))
+
+
+def study_of(spec: Path, settings: list[str] | None) -> "Study":
+    from cadlink.cli.terminal import warn
+    from cadlink.inputs.spec import read_text
+    from cadlink.study import Study
+
+    study, guesses = Study.of(cadlink.load(spec, overrides_of(settings))), list[str]()
+    read_text(spec, guesses)
+    warn(guesses)
+    return study
+
+
+def print_json(result: dict[str, Any]) -> None:
+    from cadlink.export.result import json_text
+
+    sys.stdout.write(json_text(result))
+
+
+def wrote(study: "Study", path: Path) -> None:
+    """A picture of a design that does not fit is still written, and the user hears of it."""
+    from cadlink.cli import terminal
+    from cadlink.export.summary import verdict_text
+
+    misfit = study.worst and study.worst.verdict != "fits"
+    terminal.warn([*study.warnings, *([verdict_text(study) or ""] if misfit else [])])
+    terminal.note(f"Wrote {path}")
+
+
+def exit_by_verdict(study: "Study") -> None:
+    if study.worst and study.worst.verdict != "fits":
+        raise typer.Exit(ANSWER_IS_NO)
