@@ -35,7 +35,8 @@ def try_case(case, folder):
 
     venv.create(folder / "env", with_pip=True)
     programs, extras = folder / "env" / ("Scripts" if os.name == "nt" else "bin"), EXTRAS * ("extras" in case)
-    source = f"git+{ROOT.as_uri()}"
+    # Older versions of pip want a host in the address.
+    source = ROOT.as_uri().replace("file://", "git+file://localhost")
     if "wheel" in case:
         run("pip", "wheel", "--no-deps", source)
         source = next(folder.glob("cadlink-*.whl")).as_uri()
