@@ -33,4 +33,16 @@ class Project:
     def __post_init__(self) -> None:
         if not isinstance(self.design, Design):
             raise InputError(f"expected a design or a project, not {type(self.design).__name__}")
+        kinds = {"name": str, "links": Links, "space": Space, "drive": Drive, "loads": Loads}
+        for key, kind in (kinds | {"sheet": Sheet, "parts": Cutting, "fit": Fit}).items():
+            value = getattr(self, key)
+            if not (isinstance(value, kind) or (value is None and key in ("drive", "loads"))):
+                raise InputError(f"{key} takes a {kind.__name__}, not {type(value).__name__}")
+        outlines = [size.outline for size in self.links.each.values()]
+        for region in filter(None, (self.space.inside, *self.space.keep_out, *outlines)):
+            if region.units not in (None, self.design.units):
+                raise InputError(
+                    f"a region was read in {region.units}, and the design is in {self.design.units}: "
+                    f'give read_region units="{self.design.units}"'
+                )
         object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name).strip() or self.design.type)

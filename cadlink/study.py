@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.duty import Duty, duty_of
 from cadlink.dynamics.forces import Forces, forces_of
-from cadlink.dynamics.loads import Inertia, Loads, inertia_of
+from cadlink.dynamics.loads import Inertia, Loads, inertia_of, likely_slips
 from cadlink.errors import InputError, suggestion
 from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
@@ -20,7 +20,7 @@ from cadlink.geometry.envelope import link_envelope, united
 from cadlink.geometry.frame import FrameSymbols, frame_symbols
 from cadlink.geometry.links import Hardware, make_hardware
 from cadlink.geometry.parts import Part, make_parts
-from cadlink.geometry.regions import Obstacle, Space, obstacles_of
+from cadlink.geometry.regions import Obstacle, Space, cavities, obstacles_of
 from cadlink.geometry.stack import Stack, find_stack
 from cadlink.project import Project
 from cadlink.solver.design import Design, input_text, length_text
@@ -190,12 +190,20 @@ class Study:
                     f"'{obstacle.name}' looks like a housing drawn with its wall thickness, and inside asks "
                     f"that the mechanism stay within that wall: keep_out is probably meant"
                 )
+            if not obstacle.housing and self._is_beside_cavity(obstacle):
+                found.append(
+                    f"'{obstacle.name}' looks like a housing's wall, and the mechanism is outside it"
+                )
             if not finding.settled:
                 low, high = (number_text(bound, 10) for bound in finding.bounds)
                 found.append(
                     f"the distance to '{obstacle.name}' lies between {low} and {high} {self.units}, too near "
                     f"the required {length_text(self.design, self.project.space.clearance)} to prove a fit"
                 )
+        if self.project.space.clearance and not self.obstacles:
+            found.append("a clearance is required and no region is given, so nothing is checked")
+        if self.project.loads:
+            found += likely_slips(self.project.loads, self.design)
         if self.stack.conflicts:
             causes = " and ".join(conflict.text(self.linkage) for conflict in self.stack.conflicts)
             found.append(f"the links cannot be stacked in parallel planes: {causes}")
@@ -203,6 +211,12 @@ class Study:
             places = " and ".join(input_text(self.design, value) for value in self.duty.dead_inputs)
             found.append(f"at input {places} the linkage is at a dead point, where its forces have no bound")
         return list(dict.fromkeys(found))
+
+    def _is_beside_cavity(self, wall: Obstacle) -> bool:
+        if len(wall.region.contours) < 2:
+            return False
+        hollow = cavities(wall.region.shape(self.tolerance), self.envelope)
+        return not (hollow.is_empty or hollow.intersects(self.envelope))
 
     def _is_wall(self, housing: Obstacle) -> bool:
         """Whether the region's holes are most of it, or hold most of the mechanism."""

@@ -39,14 +39,19 @@ def fit(
 ) -> None:
     """Search for dimensions and a placement that fit the space. Exits with 1 if none is found."""
     from cadlink.cli import terminal
+    from cadlink.solver.freedom import chosen_keys
     from cadlink.study import Study
 
     if output.suffix.lower() != ".toml":
         raise InputError(f"cannot write {output}: the name must end in .toml")
     flags = {"fit.aim": aim, "fit.keep": keep and keep.split(","), "fit.seed": seed}
     overrides = overrides_of(settings) | {key: value for key, value in flags.items() if value is not None}
+    given = cadlink.load(spec, overrides)
+    if "dimensions" not in given.fit.keep:
+        for key in chosen_keys(given.design):
+            terminal.note(f"The spec fixes the {key}. To search it too, add --set mechanism.{key}=")
     with terminal.progress_bar("Searching") as progress:
-        found = cadlink.fit(cadlink.load(spec, overrides), progress=progress)
+        found = cadlink.fit(given, progress=progress)
     # A miss must not take the place of the user's own design.
     written = found.fits or not (output.exists() and output.samefile(spec))
     if written:

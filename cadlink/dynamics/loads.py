@@ -1,7 +1,7 @@
 """What weighs on a mechanism: the masses of its links, gravity, and the load on its output. All in SI units."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +9,13 @@ import numpy as np
 from cadlink.errors import InputError, suggestion
 from cadlink.geometry.contour import cross, enclosed_area, rings_of
 from cadlink.geometry.links import Link
+from cadlink.solver.design import Design
+from cadlink.solver.kinematics import move, transfer
 from cadlink.solver.requirements import checked_numbers, refuse_together
 from cadlink.units import checked_length, checked_number
 
 STEEL = 7850.0
+LIGHTEST_SOLID = 25.0
 STANDARD_GRAVITY = 9.80665
 DURING = ("always", "working")
 
@@ -64,6 +67,10 @@ class Loads:
         checked_length("density", self.density, zero=True)
         if self.during not in DURING:
             raise InputError(f"unknown during '{self.during}'; {suggestion(str(self.during), DURING)}")
+        if not all(isinstance(mass, Mass) for mass in self.each.values()):
+            raise InputError("each takes a Mass for each link's name")
+        if not isinstance(self.gravity, bool | Sized) or isinstance(self.gravity, str):
+            raise InputError(f"gravity is true, false, or [x, y] in m/s², not {self.gravity!r}")
         if not isinstance(self.gravity, bool):
             checked_numbers("gravity", self.gravity, 2)
         if self.table is not None:
@@ -80,6 +87,25 @@ class Loads:
             if isinstance(self.gravity, bool)
             else complex(*self.gravity)
         )
+
+
+def likely_slips(loads: Loads, design: Design) -> list[str]:
+    """Warnings about values that are allowed, and seldom meant."""
+    densities = [loads.density, *(mass.density for mass in loads.each.values())]
+    found = [
+        f'a density of {it:g} kg/m³ is that of a gas or a foam; if g/cm³ is meant, write "{it:g} g/cm3"'
+        for it in densities
+        if it and it < LIGHTEST_SOLID
+    ]
+    if loads.table is not None:
+        linkage, (rows, _) = design.linkage, np.transpose(loads.table)
+        outputs = transfer(move(linkage, linkage.inputs(360)), design.stations[0][1])[0]
+        if rows.min() >= outputs.max() or rows.max() <= outputs.min():
+            found.append(
+                f"the table of loads never acts: it covers {rows.min():g} to {rows.max():g}, and the output, which "
+                f"counts from position 1, goes from {outputs.min():z.2f} to {outputs.max():z.2f}"
+            )
+    return found
 
 
 @dataclass(frozen=True)

@@ -141,12 +141,27 @@ def miss_text(study: Study, shortfall: float, angle: float) -> str:
     )
 
 
+def _range_text(design: Design, start: float, end: float) -> str:
+    linkage = design.linkage
+    span = linkage.end - linkage.start
+    if abs(end - start) >= abs(span) * (1 - 1e-9):
+        return "the whole motion"
+    # One that lasts past the end of the turn goes on from its start.
+    parts = (
+        [(start, linkage.end), (linkage.start, end - span)]
+        if (end - linkage.end) / span > 1e-9
+        else [(start, end)]
+    )
+    return "input " + ", ".join(
+        f"{input_text(design, low)} to {input_text(design, high)}" for low, high in parts
+    )
+
+
 def collision_rows(study: Study) -> Rows:
-    design = study.design
     return [
         (
             f"{collision.link} and '{plain(finding.obstacle)}'",
-            f"input {input_text(design, collision.start)} to {input_text(design, collision.end)}",
+            _range_text(study.design, collision.start, collision.end),
         )
         for finding in study.clearances
         for collision in finding.collisions

@@ -6,10 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cadlink.errors import InputError
+import shapely
+
+from cadlink.errors import InputError, NoSolutionError
 from cadlink.fitting.search import Search
 from cadlink.fitting.settle import Trial
 from cadlink.project import Project
+from cadlink.solver.structure import known_name
 from cadlink.study import Study, Subject
 
 # Trials that the full check is asked about.
@@ -40,6 +43,7 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     options = study.project.fit
     if not (study.obstacles or options.aim == "space" or options.at or options.direction is not None):
         raise InputError('there is nothing to fit into: give a region in [space], or the aim "space"')
+    _refuse_buried_pins(study)
     search = Search(study, progress)
     ranked = search.ranked()
     answers = []
@@ -50,6 +54,17 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     if progress:
         progress(100, 100)
     return answers[-1] if answers[-1].fits else answers[0]
+
+
+def _refuse_buried_pins(study: Study) -> None:
+    for joint, at in study.project.fit.at.items():
+        known_name("joint", joint, study.linkage.joints)
+        for obstacle in study.obstacles:
+            if shapely.intersects_xy(obstacle.region.shape(study.tolerance), *at) != obstacle.housing:
+                raise NoSolutionError(
+                    f"the joint {joint} is pinned at ({at[0]:g}, {at[1]:g}), which lies "
+                    f"{'outside' if obstacle.housing else 'within'} '{obstacle.name}'"
+                )
 
 
 def _checked(study: Study, trial: Trial, limit: float) -> Fitted:

@@ -2,13 +2,12 @@
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from cadlink.errors import NoSolutionError
 from cadlink.fitting.sketch import Sketch
 from cadlink.fitting.solid import Solid
 from cadlink.geometry.contour import as_points, box_about, xy
-from cadlink.geometry.regions import Space
+from cadlink.geometry.regions import Space, cavities
 from cadlink.solver.jets import Points, Reals
 from cadlink.solver.placement import Placement
 
@@ -21,7 +20,7 @@ class Room:
 
     def __init__(self, space: Space, sketch: Sketch, home: complex, tolerance: float) -> None:
         blocked = shapely.union_all([region.shape(tolerance / 2) for region in space.keep_out])
-        bounded = space.inside.shape(tolerance / 2) if space.inside else _cavities(blocked, sketch)
+        bounded = space.inside.shape(tolerance / 2) if space.inside else cavities(blocked, sketch.area)
         self.open, self.home, self.reach = bounded.is_empty, home, sketch.reach
         if self.open:
             low, high = box_about(np.append(as_points(blocked), home))
@@ -48,9 +47,3 @@ class Room:
     def gap(self, sketch: Sketch, placement: Placement) -> float:
         """Negative where they overlap: how deep."""
         return float(self.contacts(sketch, placement, self.solid.probes)[0].min())
-
-
-def _cavities(blocked: BaseGeometry, sketch: Sketch) -> BaseGeometry:
-    """A keep_out with a hole about as large as the mechanism is a housing's wall: outside it is no answer."""
-    holes = [shapely.Polygon(ring) for part in shapely.get_parts(blocked) for ring in part.interiors]
-    return shapely.union_all([hole for hole in holes if hole.area > sketch.area.area / 2])

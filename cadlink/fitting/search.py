@@ -21,8 +21,9 @@ from cadlink.study import Study
 ROUNDS = ((72, 10, 2), (120, 24, 4))
 # Two spots are one place within this many degrees and this share of the reach.
 SAME_ANGLE, SAME_SHIFT = 15.0, 0.3
-# Once there is a fit, a better design is followed up only if it misses by less than this share of the reach.
-HOPE = 0.03
+# Over the reach: a design is followed up if it falls short of a fit, or of the nearest miss, by less than the
+# first. After a miss by more than the second there is no further round.
+HOPE, HOPELESS = 0.03, 0.1
 # In shares: where it looks for a better design, past the best that fits.
 BEYOND = (0.01, 0.02, 0.03, 0.04, 0.055, 0.07)
 # Progress is half done after this many trials.
@@ -63,7 +64,8 @@ class Search:
         if self.options.aim != "clearance":
             self._settle_best([favourite], ROUNDS[0][0], ROUNDS[0][1] // 2)
         for density, effort in enumerate(ROUNDS, 1):
-            if not any(map(self._fits, self.trials)):
+            gap = max((trial.gap for trial in self.trials), default=-math.inf)
+            if gap < self.need and (density == 1 or gap > self.need - HOPELESS * self.room.reach):
                 self._round([favourite, *filter(None, map(sketches, spread))], *effort)
                 spread = self.family.spread(self.random, density + 1)
         return self._ranking()
@@ -123,9 +125,7 @@ class Search:
         near = 1.5 / len(spread) ** (1 / self.family.freedom.count)
         for peak in [it for it in self._peaks(near) if it.sketch not in self.widened][: 3 * places - 2]:
             best = self._ranking()[0]
-            if not self._fits(best) or (
-                peak.gap > self.need - HOPE * self.room.reach and self._may_win(peak.sketch)
-            ):
+            if peak.gap > min(self.need, best.gap) - HOPE * self.room.reach and self._may_win(peak.sketch):
                 self._widen(peak)
         if self._fits(best := self._ranking()[0]) and self.options.aim != "clearance":
             self._improve(best, 0.05)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import shapely
@@ -28,6 +28,8 @@ class Region:
     error: float = field(default=0.0, repr=False)
     healed: float = field(default=0.0, repr=False)
     warnings: tuple[str, ...] = ()
+    # Of one that was read from a file. Any other is in the design's units.
+    units: str | None = field(default=None, repr=False)
 
     @classmethod
     def box(cls, xmin: float, ymin: float, xmax: float, ymax: float, *, name: str | None = None) -> Region:
@@ -85,7 +87,8 @@ class Space:
     tolerance: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "keep_out", tuple(self.keep_out))
+        listed = self.keep_out if isinstance(self.keep_out, Iterable) else [self.keep_out]
+        object.__setattr__(self, "keep_out", tuple(listed))
         checked_length("clearance", self.clearance, zero=True)
         if self.tolerance is not None:
             checked_length("tolerance", self.tolerance)
@@ -109,3 +112,9 @@ def obstacles_of(space: Space) -> list[Obstacle]:
     housing = [Obstacle(space.inside.name or "inside", space.inside, True)] if space.inside else []
     numbered = enumerate(space.keep_out, 1)
     return housing + [Obstacle(region.name or f"keep_out {number}", region) for number, region in numbered]
+
+
+def cavities(blocked: BaseGeometry, swept: BaseGeometry) -> BaseGeometry:
+    """A keep_out with a hole about as large as the mechanism is a housing's wall: outside it is no answer."""
+    holes = [shapely.Polygon(ring) for part in shapely.get_parts(blocked) for ring in part.interiors]
+    return shapely.union_all([hole for hole in holes if hole.area > swept.area / 2])

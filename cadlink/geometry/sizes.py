@@ -67,6 +67,8 @@ class Links:
 
     def __post_init__(self) -> None:
         _check_sizes(self)
+        if not all(isinstance(size, LinkSize) for size in self.each.values()):
+            raise InputError("each takes a LinkSize for each link's name")
         if self.gap is not None:
             checked_length("gap", self.gap, zero=True)
 

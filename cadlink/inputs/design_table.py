@@ -42,6 +42,11 @@ def _key(heading: Cell) -> str | None:
     return _bare_keys().get(key_name(text))
 
 
+def _with_guess(heading: Cell) -> str:
+    guesses = (suggestion(key_name(part), _bare_keys()) for part in heading_unit(heading))
+    return f"'{heading}'" + next((f" ({it})" for it in guesses if it.endswith("?")), "")
+
+
 @dataclass(frozen=True)
 class DesignRow:
     """`number` is as a spreadsheet shows it. With a `fault`, the keys are incomplete."""
@@ -66,15 +71,19 @@ class DesignTable:
                 f"{path} has no row of headings that are spec keys, such as type, stroke and time_ratio"
             )
         self._keys = [_key(heading) for heading in self._headings]
-        for heading, key in zip(self._headings, self._keys, strict=True):
+        for key in self._keys:
             if key and self._keys.count(key) > 1:
                 raise InputError(f"{path}, row {self._header}: two columns give {key}")
-            if not key and heading != "" and not NOTE.fullmatch(str(heading).lower()):
-                advice = suggestion(key_name(heading_unit(heading)[0]), _bare_keys())
-                raise InputError(
-                    f"{path}, row {self._header}: the column '{heading}' is not a spec key; "
-                    + (advice if advice.endswith("?") else "to keep it as a note, start its heading with #")
-                )
+        unknown = [
+            it
+            for it, key in zip(self._headings, self._keys, strict=True)
+            if not key and it != "" and not NOTE.fullmatch(str(it).lower())
+        ]
+        if unknown:
+            raise InputError(
+                f"{path}, row {self._header}: not a spec key: {', '.join(map(_with_guess, unknown))}. "
+                f"To keep a column as a note, start its heading with #"
+            )
         self.count = sum(1 for _ in self._rows())
         if not self.count:
             raise InputError(f"{path} has no rows below its headings")
@@ -92,7 +101,7 @@ class DesignTable:
     def _read(self, number: int, cells: list[Cell]) -> DesignRow:
         keys, notes, faults = {}, {}, list[str]()
         for heading, key, cell in itertools.zip_longest(self._headings, self._keys, cells, fillvalue=""):
-            if cell == "":
+            if cell in ("", "-", "–", "—"):
                 continue
             if heading == "":
                 comma = "; write a decimal comma as a point" * (self._table.separator == ",")

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -61,12 +61,12 @@ def read_region(
     tolerance: float | None = None,
     name: str | None = None,
 ) -> Region:
-    """What the closed contours of a DXF file enclose, even-odd, in `units`.
+    """What the closed contours of a DXF file enclose, even-odd, in `units`, which must be the design's.
 
     `file_units` overrides the units that the file declares. Gaps up to `join_tolerance` are closed
     (default 0.005 mm). Splines and ellipses are followed within `tolerance` (default 0.0005 mm).
     """
-    return read(path, units, layers, file_units, join_tolerance, tolerance).region(name)
+    return replace(read(path, units, layers, file_units, join_tolerance, tolerance).region(name), units=units)
 
 
 def remembered_region(path: Path, **options: Any) -> Region:

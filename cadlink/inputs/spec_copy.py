@@ -41,15 +41,28 @@ def moved(old: Path, new: Path) -> Callable[[str], str]:
 
 
 def edited(text: str, changes: Mapping[str, Any], renamed: Callable[[str], str] = str) -> str:
+    text, closing = _closing_comments(mended(text).rstrip("\n") + "\n" * bool(text))
     try:
-        document = tomlkit.parse(mended(text).rstrip("\n") + "\n" * bool(text))
+        document = tomlkit.parse(text)
         override(document, {key: _tidy(value) for key, value in changes.items()})
     except tomlkit.exceptions.TOMLKitError as error:
         raise InputError(f"it cannot be edited: {error}") from error
     for table, key in list(_file_keys(document)):
         if (name := renamed(str(table[key]))) != table[key]:
             table[key] = name
-    return tomlkit.dumps(document)
+    return tomlkit.dumps(document).rstrip("\n") + "\n" + closing
+
+
+def _closing_comments(text: str) -> tuple[str, str]:
+    """Splits off the comments below the last table, so that a new key does not land beneath them."""
+    lines = text.splitlines(keepends=True)
+    cut = len(lines)
+    for number in reversed(range(len(lines))):
+        line = lines[number].strip()
+        if line and (not line.startswith("#") or line.endswith(('"""', "'''"))):
+            break
+        cut = cut if line else number
+    return "".join(lines[:cut]), "".join(lines[cut:])
 
 
 def _tidy(value: Any) -> Any:

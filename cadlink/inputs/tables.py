@@ -15,6 +15,8 @@ from cadlink.inputs.workbook import Cell, Row, Workbook
 MOST_MEGABYTES = 64
 MOST_ROWS = 1_000_000
 SEPARATORS = (",", ";", "\t", "|")
+# Units in a heading that change no number.
+PLAIN_UNITS = ("", "-", "–", "1", "1/min", "min-1", "U/min")
 # Rows that are looked at to tell the separator, the sheet and the header.
 LEADING_ROWS = 50
 
@@ -108,9 +110,7 @@ class Notation:
         if ambiguous := _AMBIGUOUS.fullmatch(digits):
             if ambiguous[1] != self.mark:
                 small, large = float(re.sub("−", "-", digits.replace(",", "."))), re.sub("[.,]", "", digits)
-                raise InputError(
-                    f'"{cell}" may mean {small:g} or {large}; write the first with one more 0, or else the second'
-                )
+                raise InputError(f'"{cell}" may mean {small:g} or {large}; write {digits}0 or {large}')
         elif grouped := _GROUPED.fullmatch(digits):
             digits = grouped[1].replace(grouped[2], "") + (f".{grouped[3]}" if grouped[3] else "")
         return (digits.replace(",", ".") if digits.count(",") == 1 and "." not in digits else digits) + rest
@@ -130,7 +130,7 @@ def heading_unit(heading: Cell) -> tuple[str, str]:
 
 def with_unit(cell: Cell, unit: str) -> Cell:
     bare = is_number(cell) and str(cell)[-1] in "0123456789."
-    return f"{cell} {unit}" if bare and unit.strip("-") else cell
+    return f"{cell} {unit}" if bare and unit not in PLAIN_UNITS else cell
 
 
 def number_pairs(path: PathLike) -> list[list[Cell]]:

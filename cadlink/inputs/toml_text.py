@@ -75,6 +75,8 @@ def literal(text: str) -> Any:
 
 def override(document: Any, overrides: Mapping[str, Any]) -> None:
     """Sets dotted keys in place. A number picks from a list, counting from 1; None or "" removes the key."""
+    if not isinstance(overrides, Mapping):
+        raise InputError(f'overrides are a dict, as in {{"mechanism.stroke": 250}}, not {overrides!r:.80}')
     for dotted, value in overrides.items():
         *path, last = dotted.split(".")
         table = document

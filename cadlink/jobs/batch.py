@@ -1,16 +1,20 @@
 """A family of designs from a spreadsheet."""
 
 import json
+import os
+import shutil
 import signal
 import tempfile
+import threading
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 import loky
+import psutil
 
 from cadlink.errors import InputError
 from cadlink.export.kinematics_table import csv_text
@@ -19,6 +23,7 @@ from cadlink.inputs.design_table import DesignRow, DesignTable
 from cadlink.inputs.spec import about, read_document, read_text
 from cadlink.inputs.spec_copy import edited, moved
 from cadlink.jobs.batch_row import RowJob, run_row
+from cadlink.jobs.output_folder import DRAFT_PREFIX
 from cadlink.units import checked_count
 
 SUMMARY = "summary.csv"
@@ -60,7 +65,7 @@ def batch(
         replacing(out / SUMMARY) as draft,
         # The columns are known only after the last row, so the rows wait on the disk.
         tempfile.TemporaryFile("w+", encoding="utf-8", dir=draft.parent) as spool,
-        _pool(executor, workers, designs.count) as pool,
+        _pool(executor, workers, designs.count, out) as pool,
         closing(_in_order(pool, jobs)) as rows,
     ):
         for row in rows:
@@ -145,7 +150,7 @@ def _in_order(
 
 
 @contextmanager
-def _pool(executor: Executor | None, workers: int | None, rows: int) -> Iterator[Executor]:
+def _pool(executor: Executor | None, workers: int | None, rows: int, out: Path) -> Iterator[Executor]:
     if executor is not None:
         yield executor
         return
@@ -153,17 +158,32 @@ def _pool(executor: Executor | None, workers: int | None, rows: int) -> Iterator
     # Unlike the standard pool, it needs no `if __name__ == "__main__"` in the user's script.
     pool = loky.ProcessPoolExecutor(
         min(count, rows),
-        # Ctrl-C is for this process, which then ends the others.
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
+        initializer=_serve,
+        initargs=(os.getpid(),),
         env=dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1"),
     )
     try:
         yield pool
     except BaseException:
         pool.shutdown(kill_workers=True)
+        for draft in list(out.glob(f"*/{DRAFT_PREFIX}*")):
+            shutil.rmtree(draft, ignore_errors=True)
+            with suppress(OSError):
+                draft.parent.rmdir()
         raise
     pool.shutdown()
+
+
+def _serve(parent: int) -> None:
+    """Starts a worker. Ctrl-C is for its parent, which then ends it; and it does not outlive a killed one."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _write_summary(path: Path, columns: list[str], spool: IO[str]) -> None:

@@ -22,6 +22,13 @@ def output_extremes(made: Linkage) -> tuple[float, float]:
     )
 
 
+def lap_of(made: Linkage) -> float:
+    """The angle by which an output that goes round and round advances in a cycle; else 0."""
+    if not made.full_turn or made.output.direction is not None:
+        return 0.0
+    return 360.0 * round(float(transfer(move(made, made.end), made.start)[0][0]) / 360)
+
+
 def change_inputs(made: Linkage) -> list[float]:
     """The change points within the motion."""
     low, high = sorted((made.start, made.end))
@@ -79,7 +86,7 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
                 LengthMark(key, tuple((made.fixed[joint], end) for end in ends), guide.direction * 1j)
             )
     least, most = output_extremes(made)
-    extent = float(transfer(move(made, most), least)[0][0])
+    extent = abs(lap_of(made)) or float(transfer(move(made, most), least)[0][0])
     if made.output.direction is not None:
         ends = move(made, [least, most]).at(made.output.name).tolist()
         marks.append(LengthMark("stroke", ((ends[0], ends[1]),), made.output.direction))
@@ -89,7 +96,7 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
         "output_angle" if made.output.direction is None else "stroke": extent,
     }
     share = abs(most - least) / abs(made.end - made.start)
-    if made.full_turn and 1e-6 < share < 1 - 1e-6:
+    if made.full_turn and not lap_of(made) and extent > 1e-9 * made.size and 1e-6 < share < 1 - 1e-6:
         quality["time_ratio"] = max(share, 1 - share) / min(share, 1 - share)
     if grashof := _grashof(made):
         quality["grashof"] = grashof

@@ -8,7 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from cadlink.errors import InputError, LockError
-from cadlink.solver.description import Stations, change_inputs, design_of, output_extremes, worst_input
+from cadlink.solver.description import (
+    Stations,
+    change_inputs,
+    design_of,
+    lap_of,
+    output_extremes,
+    worst_input,
+)
 from cadlink.solver.design import Design
 from cadlink.solver.kinematics import move, transfer
 from cadlink.solver.linkage import Linkage, Output, SlidingDriver, TurningDriver
@@ -177,7 +184,7 @@ def _default_stations(made: Linkage) -> Stations:
     worst = ("least transmission angle", worst_input(made))
     outputs = transfer(move(made, made.inputs(64)), made.start)[0]
     scale = 360 if made.output.direction is None else made.size
-    if np.ptp(outputs) < 1e-9 * scale or (made.full_turn and abs(outputs[-1]) > 1e-6 * scale):
+    if np.ptp(outputs) < 1e-9 * scale or lap_of(made):
         # An output that stands still or turns fully has no extremes.
         return ("start of the motion", made.start), ("mid-motion", (made.start + made.end) / 2), worst
     least, most = output_extremes(made)

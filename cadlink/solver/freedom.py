@@ -33,10 +33,14 @@ def asked_angle(design: Design) -> float | None:
     return design.requirements.get("min_transmission_angle") if pressure is None else 90 - pressure
 
 
+def chosen_keys(design: Design) -> list[str]:
+    """The free dimensions that its user chose."""
+    free = [*design.ranges, *(("offset_ratio", "coupler_ratio") * (design.type == "crank-slider"))]
+    return [key for key in free if key in design.requirements]
+
+
 def released(design: Design) -> Design:
-    """The design without the free dimensions that its user chose."""
-    chosen = [*design.ranges, *(("offset_ratio", "coupler_ratio") * (design.type == "crank-slider"))]
-    return remade(design, **dict.fromkeys(chosen)) if design.requirements.keys() & chosen else design
+    return remade(design, **dict.fromkeys(keys)) if (keys := chosen_keys(design)) else design
 
 
 @dataclass(frozen=True)

@@ -132,6 +132,7 @@ def _fields(table: type[schema.Table], path: str, given: Mapping[str, Any], unit
                 "unit": {"length": units, "angle": "°", "ratio": ""}.get(shown.unit, shown.unit),
                 "choices": shown.choices,
                 "required": info.is_required(),
+                "default": info.default if isinstance(info.default, str | float) else None,
                 "value": _written(value),
             }
         )

@@ -91,8 +91,12 @@ def _scene(draft: Draft, shelf: Shelf) -> dict[str, Any]:
     return reply
 
 
-def _fit(draft: Draft, shelf: Shelf) -> dict[str, Any]:
-    found = fit(draft.changed().project(shelf))
+def _reach(draft: Draft, shelf: Shelf, give_way: Callable[[], None]) -> dict[str, Any]:
+    return {"reach": reach_of(draft.project(shelf).design, draft.about.removeprefix("mechanism."), give_way)}
+
+
+def _fit(draft: Draft, shelf: Shelf, give_way: Callable[[], None]) -> dict[str, Any]:
+    found = fit(draft.changed().project(shelf), progress=lambda done, total: give_way())
     miss = (
         None
         if found.fits
@@ -134,20 +138,23 @@ def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIAp
         scenes += 1
         return _scene(draft, shelf)
 
-    def reach(draft: Draft, shelf: Shelf) -> dict[str, Any]:
-        before = scenes
+    def giving_way(
+        answer: Callable[[Draft, Shelf, Callable[[], None]], Any],
+    ) -> Callable[[Draft, Shelf], Any]:
+        """The reply is empty if another change comes first."""
 
-        def give_way() -> None:
-            if scenes != before:
-                raise _OvertakenError
+        def unless_overtaken(draft: Draft, shelf: Shelf) -> Any:
+            before = scenes
 
-        with suppress(_OvertakenError):
-            return {
-                "reach": reach_of(
-                    draft.project(shelf).design, draft.about.removeprefix("mechanism."), give_way
-                )
-            }
-        return {}
+            def give_way() -> None:
+                if scenes != before:
+                    raise _OvertakenError
+
+            with suppress(_OvertakenError):
+                return answer(draft, shelf, give_way)
+            return {}
+
+        return unless_overtaken
 
     def downloaded(draft: Draft, shelf: Shelf) -> bytes:
         with one_download:
@@ -172,8 +179,8 @@ def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIAp
         about_draft("scene", scene),
         about_draft("details", lambda draft, shelf: details_of(Study.of(draft.project(shelf)))),
         about_draft("table", lambda draft, shelf: table_of(Study.of(draft.project(shelf)))),
-        about_draft("reach", reach),
-        about_draft("fit", _fit),
+        about_draft("reach", giving_way(_reach)),
+        about_draft("fit", giving_way(_fit)),
         about_draft("download", downloaded),
     ]
     return guarded(Starlette(routes=routes), port)

@@ -117,6 +117,7 @@ def scene_of(study: Study) -> dict[str, Any]:
             title: rows for title, rows in summary.design_rows(design).items() if title != "Requirements"
         },
         "values": {f"mechanism.{key}": value for key, value in present_values(design).items()},
+        "link_sizes": {"links.width": study.hardware.width, "links.thickness": study.hardware.base_thickness},
         "graphs": [_plot(it) for it in transfer_plots(study, inputs=inputs)],
     }
 

@@ -82,12 +82,12 @@ class Field {
     this.element.append(this.problem);
   }
 
-  #control({ key: id, kind, choices, required, label }, change) {
+  #control({ key: id, kind, choices, required, label, default: usual }, change) {
     const words = (choice) => choice.replaceAll("_", " ");
     if (kind === "flag") return html("input", { id, type: "checkbox", onchange: ({ target }) => change(target.checked) });
     if (kind === "choice") {
       return html("select", { id, onchange: ({ target }) => change(target.value) },
-        !required && html("option", { value: "" }, "default"), choices.map((value) => html("option", { value }, words(value))));
+        !required && html("option", { value: "" }, usual ? `(${words(usual)})` : "(default)"), choices.map((value) => html("option", { value }, words(value))));
     }
     if (kind === "list" && choices.length) {
       const onchange = () => change([...this.input.querySelectorAll(":checked")].map((it) => it.value));
@@ -96,28 +96,37 @@ class Field {
     }
     const send = () => {
       const text = this.input.value.trim();
-      this.typing = false;
-      // A list may be typed without its brackets and quotes.
+      this.input.classList.remove("typing");
+      // A table may be typed without its braces, and a list without its brackets and quotes.
+      if (kind === "table" && text && !text.startsWith("{")) return change(`{ ${text.replace(/,?\s*\n/g, ", ")} }`);
       const bare = kind === "list" && text && !text.startsWith("[");
       change(bare ? text.split(",").map((it) => (/^\s*-?\d+(\.\d+)?\s*$/.test(it) ? Number(it) : it.trim())) : text.replaceAll("\n", " "));
     };
-    const shared = { id, spellcheck: "false", onchange: send, oninput: () => (this.typing = true), onblur: () => (this.typing = false) };
-    const long = kind === "table" || (kind === "list" && id.startsWith("mechanism.") && this.data.value.length > 18);
-    return long ? html("textarea", shared) : html("input", { type: "text", autocomplete: "off", ...shared });
+    const placeholder = kind === "table" ? "name = value, …" : usual;
+    const [oninput, onblur] = ["add", "remove"].map((mark) => () => this.input.classList[mark]("typing"));
+    const shared = { id, spellcheck: "false", placeholder, onchange: send, oninput, onblur };
+    const onkeydown = (event) => {
+      if (event.key !== "Enter" || event.shiftKey) return;
+      event.preventDefault();
+      send();
+    };
+    const long = kind === "table" || (kind === "list" && (/box|circle|polygon/.test(label) || (label !== "origin" && this.data.value.length > 18)));
+    return long ? html("textarea", { ...shared, rows: 1, onkeydown }) : html("input", { type: "text", autocomplete: "off", ...shared });
   }
 
   set(value) {
     if (this.data.kind === "flag") this.input.checked = value === "true";
     else if (this.input.matches(".options")) for (const box of this.input.querySelectorAll("input")) box.checked = value.includes(box.value);
-    else if (!this.typing) this.input.value = value;
+    else if (!this.input.matches(".typing")) this.input.value = value;
     this.element.classList.toggle("free", !value);
     if (this.release) this.release.hidden = !value;
   }
 
   suggest(value) {
     this.value = value;
+    this.input.placeholder = rounded(value, 6);
+    if (!this.slider) return;
     this.slider.parentElement.hidden = false;
-    this.input.placeholder = rounded(value);
     if (!this.slider.matches(":active")) this.slider.value = value;
   }
 
@@ -143,6 +152,8 @@ class Field {
   complain(message) {
     if (this.problem.textContent !== message) this.problem.textContent = message;
     this.input.setAttribute("aria-invalid", Boolean(message));
-    if (message) this.problem.scrollIntoView({ block: "nearest" });
+    if (!message) return;
+    this.element.closest("details").open = true;
+    this.problem.scrollIntoView({ block: "nearest" });
   }
 }

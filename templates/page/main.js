@@ -1,6 +1,6 @@
 // Joins the parts of the page.
 
-import { $, html } from "./dom.js";
+import { $, html, rounded } from "./dom.js";
 import { Form } from "./form.js";
 import { Player } from "./player.js";
 import { drawPlot, palette } from "./plot.js";
@@ -22,6 +22,7 @@ let [resting, problem] = [0, null];
 function change(changes) {
   for (const key of Object.keys(changes)) fitted.delete(key);
   session.change(changes);
+  if ("units" in changes) tell(`All bare numbers are now read as ${changes.units}; none was converted.`);
 }
 
 function notice(message) {
@@ -29,9 +30,15 @@ function notice(message) {
   $("#notice span").textContent = message ?? "";
 }
 
+// Once the change that is on its way has been shown.
+async function tell(message) {
+  await session.settled();
+  if (!problem) notice(message);
+}
+
 function sections(root, tables) {
   root.replaceChildren(...Object.entries(tables).filter(([, rows]) => rows.length).flatMap(([title, rows]) =>
-    [html("h2", {}, title), html("dl", {}, rows.map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]))]));
+    [html("h2", {}, title), html("dl", { class: title === "Collisions" && "stacked" }, rows.map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]))]));
 }
 
 function show({ form: groups, scene, error }, { key, fresh, latest }) {
@@ -40,6 +47,7 @@ function show({ form: groups, scene, error }, { key, fresh, latest }) {
   problem = error ? { error, key: problem?.error === error ? problem.key : key } : null;
   notice(form.showProblem(problem?.key, error ?? "") ? null : error);
   document.body.classList.toggle("stale", Boolean(error));
+  stage.freeze(Boolean(error));
   $("#undo").disabled = !session.history.length;
   if (scene) {
     if (fresh) {
@@ -48,7 +56,7 @@ function show({ form: groups, scene, error }, { key, fresh, latest }) {
     }
     document.title = `${scene.name} · cadlink`;
     $("#type").value = scene.type;
-    form.showValues(scene.values);
+    form.showValues({ ...scene.values, ...scene.link_sizes });
     stage.show(scene, fresh, latest);
     player.show(scene);
     sections($("#figures"), scene.sections);
@@ -96,12 +104,17 @@ async function busy(words, work) {
   }
 }
 
+function regionKeys(regions) {
+  const keepOut = regions.filter((it) => !it.inside).map((it) => it.table);
+  return { "space.keep_out": keepOut.length ? keepOut : null, "space.inside": regions.findLast((it) => it.inside)?.table ?? null };
+}
+
 // Gives a region another role, or with null takes it away. A region without a key is new.
 function placeRegion({ key, table }, role) {
   const others = form.regions.filter((it) => it.key !== key);
-  const keepOut = [...others.filter((it) => !it.inside).map((it) => it.table), ...(role === "keep_out" ? [table] : [])];
-  const inside = role === "inside" ? table : others.find((it) => it.inside)?.table;
-  change({ "space.keep_out": keepOut.length ? keepOut : null, "space.inside": inside ?? null });
+  change(regionKeys(role ? [...others, { table, inside: role === "inside" }] : others));
+  const replaced = role === "inside" && others.find((it) => it.inside);
+  if (replaced) tell(`There is one region to stay inside, so '${replaced.name}' is replaced. Undo brings it back.`);
 }
 
 function take(file, role) {
@@ -117,20 +130,53 @@ function take(file, role) {
     const files = { ...draft.files, ...Object.fromEntries([file.name, ...named].map((name) => [name, token])) };
     if (named.length && !role) return session.open({ ...draft, files }, { fresh: false });
     session.draft = { ...draft, files };
-    placeRegion({ table: { dxf: file.name } }, role ?? "inside");
+    const taken = form.regions.filter((it) => it.name.startsWith(file.name) && !(it.inside && role !== "keep_out")).length;
+    placeRegion({ table: { name: file.name + (taken ? ` ${form.regions.length + 1}` : ""), dxf: file.name } }, role ?? "inside");
+    await session.settled();
+    if (!problem && role !== "keep_out") await enterHousing();
   });
 }
 
+// A housing is seldom drawn about the origin.
+async function enterHousing() {
+  const { bounds, shown: [low, high], placement } = stage.scene;
+  if ([0, 1].every((axis) => bounds[axis] < high[axis] && low[axis] < bounds[axis + 2])) return;
+  const shift = (axis) => (low[axis] + high[axis] - bounds[axis] - bounds[axis + 2]) / 2;
+  change({ "placement.origin": placement.origin.map((it, axis) => rounded(it + shift(axis), 6)) });
+  await session.settled();
+  stage.showAll();
+}
+
+// The starter specs are in mm, so only a space in mm can go along.
+function chooseType(type) {
+  $("#example").value = "";
+  return busy("Opening…", async () => {
+    const [starter, { draft }] = [await ask(`open?${new URLSearchParams({ type })}`), session];
+    const clearance = document.getElementById("space.clearance")?.value;
+    session.open({ ...starter, files: draft.files }, { changes: stage.scene?.units === "mm" && form.regions.length
+      ? { "space.clearance": clearance, ...regionKeys(form.regions) } : {} });
+  });
+}
+
+async function applySpec() {
+  const draft = { ...session.draft, spec: $("#spec").value };
+  const { form: readable, error } = await ask("scene", draft);
+  $("#spec-problem").textContent = readable ? "" : error;
+  if (!readable) return;
+  $("#spec-dialog").close();
+  session.open(draft);
+}
+
 function fit() {
-  return busy("Searching for a fit…", async () => {
+  return busy("Searching for a fit; any change stops it…", async () => {
     const version = session.version;
     const { changes, miss } = await ask("fit", { ...session.draft, changes: [...fitted].map((key) => [key, null]) });
-    if (version !== session.version) throw new Error("The design was changed during the search, so its answer is not used.");
+    if (version !== session.version || !changes) return tell("The search was stopped by a change.");
     change({ ...Object.fromEntries([...fitted].map((key) => [key, null])), ...changes });
     for (const key of Object.keys(changes)) if (key.startsWith("mechanism.")) fitted.add(key);
     await session.settled();
     stage.showAll();
-    if (miss) notice(miss);
+    if (miss) notice(`${miss} That nearest design is shown; Undo goes back.`);
   });
 }
 
@@ -163,19 +209,17 @@ function add(role) {
   $("#file").click();
 }
 
-const open = (query) => busy("Opening…", async () => session.open(await ask(`open?${new URLSearchParams(query)}`)));
+const openExample = (example) => busy("Opening…", async () => session.open(await ask(`open?${new URLSearchParams({ example })}`)));
 const clicks = {
   "#fit": fit,
   "#undo": () => session.undo(),
   "#show-table": () => busy("", showTable),
   "#show-spec": () => busy("", () => {
     $("#spec").value = session.draft.spec;
+    $("#spec-problem").textContent = "";
     $("#spec-dialog").showModal();
   }),
-  "#apply-spec": () => {
-    $("#spec-dialog").close();
-    session.open({ ...session.draft, spec: $("#spec").value });
-  },
+  "#apply-spec": () => busy("", applySpec),
   "#zoom-in": () => stage.zoom(1.25),
   "#zoom-out": () => stage.zoom(0.8),
   "#zoom-all": () => stage.showAll(),
@@ -186,8 +230,14 @@ const clicks = {
 };
 document.onclick = ({ target }) => Object.entries(clicks).find(([selector]) => target.matches(selector))?.[1](target);
 document.onkeydown = (event) => {
-  if (event.target.matches("input[type=text], textarea, select") || $("dialog[open]")) return;
-  if (event.ctrlKey || event.metaKey) return void (event.key === "z" && session.undo());
+  // Escape would throw away what has been typed.
+  if (event.key === "Escape" && $("#spec-dialog").open && $("#spec").value !== session.draft.spec) event.preventDefault();
+  if (event.target.matches(".typing") || $("dialog[open]")) return;
+  if ((event.ctrlKey || event.metaKey) && event.key === "z") {
+    event.preventDefault();
+    session.undo();
+  }
+  if (event.ctrlKey || event.metaKey || event.target.matches("input[type=text], textarea, select")) return;
   if (["1", "2", "3"].includes(event.key)) player.jump(event.key - 1);
   if (event.key === " " && !event.target.matches("button, summary, [type=checkbox]")) {
     event.preventDefault();
@@ -206,9 +256,8 @@ for (const layer of ["envelope", "paths"]) {
   $(`#show-${layer}`).onchange = ({ target }) => $("#stage").classList.toggle(`no-${layer}`, !target.checked);
 }
 $("#type").append(...setup.types.map((it) => html("option", {}, it)));
-$("#type").onchange = ({ target }) => open({ type: target.value });
+$("#type").onchange = ({ target }) => chooseType(target.value);
 $("#example").append(...setup.examples.map((it) => html("option", {}, it)));
-$("#example").onchange = ({ target }) => target.value && open({ example: target.value });
-$("#type").addEventListener("change", () => ($("#example").value = ""));
+$("#example").onchange = ({ target }) => target.value && openExample(target.value);
 palette.push(...setup.colors);
 session.open(setup.start);

@@ -26,11 +26,11 @@ export class Session {
     this.onReply = onReply;
   }
 
-  open(draft, { fresh = true, undoable = true } = {}) {
+  open(draft, { fresh = true, undoable = true, changes = {} } = {}) {
     if (this.draft && undoable) this.history.push(this.draft);
     this.draft = draft;
     this.fresh ||= fresh;
-    this.#pending = [];
+    this.#pending = Object.entries(changes);
     this.#lastEdit = 0;
     this.#refresh();
   }

@@ -48,6 +48,14 @@ export class Stage {
     else this.#redraw();
   }
 
+  // Without a valid spec, a new placement could not be checked.
+  freeze(frozen) {
+    this.frozen = frozen;
+    if (!frozen || !this.scene) return;
+    this.placement = this.scene.placement;
+    this.#redraw();
+  }
+
   stack(order) {
     this.#order = order;
     for (const name of order) if (this.links.has(name)) this.mechanism.append(this.links.get(name));
@@ -139,6 +147,7 @@ export class Stage {
   }
 
   #place(changes) {
+    if (this.frozen) return;
     // As fine as a pixel, and no finer.
     const step = roundStep(1 / this.view.scale);
     if (!changes.origin) {

@@ -164,3 +164,8 @@ def test_a_spec_in_any_form_takes_changes(text, spec, tmp_path):
         cadlink.load(tmp_path / "spec.toml", changes)
     )
     assert "# kept" in (tmp_path / "spec2.toml").read_text(encoding="utf-8")
+
+
+def test_a_pin_outside_the_housing_is_named():
+    with pytest.raises(cadlink.NoSolutionError, match=r"A0 is pinned at .* outside 'inside'"):
+        fitted(at={"A0": (700, 0)})

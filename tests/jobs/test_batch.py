@@ -59,7 +59,7 @@ def test_the_summary_holds_what_check_gives(checked):
 
 GERMAN = (
     "Name;TYPE;Stroke;Time Ratio;output-angle\r\n"
-    "Presse ä;Quick Return;200,5;1,250;\r\n;;;;\r\nflap;slider-rocker;1.500,0;;120°\r\n"
+    "Presse ä;Quick Return;200,5;1,250;\r\n;;;;\r\nflap;slider-rocker;1.500,0;-;120°\r\n"
 )
 
 
@@ -119,7 +119,7 @@ def test_a_bad_row_stops_no_other(checked, spec):
     ("content", "message"),
     [
         ("type,strok\nquick-return,1", "did you mean 'stroke'"),
-        ("type,Kunde\nquick-return,1", "start its heading with #"),
+        ("type,Kunde,speed (rpm)\nquick-return,1,1", "'Kunde', .* mean 'rpm'.* start its heading with #"),
         ("stroke,Stroke (cm)\n1,1", "two columns"),
         ("a,b\n1,2", "no row of headings"),
         ("", "no row of headings"),

@@ -160,3 +160,14 @@ def test_a_linkage_that_cannot_move_as_given_is_refused(bodies, message):
         cadlink.linkage(
             fixed=[it for it in joints if "0" in it], driver="crank", joints=joints, bodies=bodies
         )
+
+
+@pytest.mark.parametrize(
+    "joints", [{"A": (0, 80), "B": (90, 60), "B0": (25, 0)}, {"A": (0, 50), "B": (100, 50), "B0": (100, 0)}]
+)
+def test_an_output_that_turns_fully_has_a_whole_turn_and_no_time_ratio(joints):
+    bodies = {"crank": ["A0", "A"], "coupler": ["A", "B"], "follower": ["B0", "B"]}
+    design = cadlink.linkage(
+        fixed=["A0", "B0"], driver="crank", joints={"A0": (0, 0), **joints}, bodies=bodies
+    )
+    assert (design.quality["output_angle"], "time_ratio" in design.quality) == (360, False)

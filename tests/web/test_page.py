@@ -38,9 +38,11 @@ def enter(page, key, text):
 
 
 def choose(page, type):
+    from playwright.sync_api import expect
+
     with page.expect_response("**/api/scene"):
         page.select_option("#type", type)
-    shows(page, "#verdict", "No space")
+    expect(page).to_have_title(f"{type} · cadlink", timeout=30_000)
 
 
 def downloaded(page, kind):
@@ -60,6 +62,9 @@ def drop(page, name, text):
 
 def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
     choose(page, "quick-return")
+    assert page.locator(".region b").all_inner_texts() == ["housing", "tie rod"]
+    page.click('[aria-label="Remove tie rod"]')
+    page.locator(".region", has_text="tie rod").wait_for(state="detached")
     enter(page, "mechanism.stroke", "70 cm")
     enter(page, "mechanism.time_ratio", "1,4")
     shows(page, "#figures", "644.98")
@@ -67,7 +72,7 @@ def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
     housing.modelspace().add_lwpolyline([(2000, 0), (2800, 0), (2800, 1500), (2000, 1500)], close=True)
     housing.saveas("Gehäuse 1.dxf")
     drop(page, "Gehäuse 1.dxf", Path("Gehäuse 1.dxf").read_text())
-    shows(page, "#verdict", "Collides")
+    shows(page, "#verdict", "leaves 'Gehäuse 1.dxf'")
     page.click("#fit")
     shows(page, "#verdict", "Fits")
 
@@ -82,10 +87,12 @@ def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
 
 
 def test_an_impossible_requirement_says_what_can_be_reached(page):
-    before = page.inner_html("#stage .mechanism")
+    page.wait_for_selector("body[data-ready]")
+    before = page.locator("#stage .mechanism").evaluate("it => it.outerHTML")
     enter(page, "mechanism.min_transmission_angle", "60")
     shows(page, f".field:has({field('mechanism.min_transmission_angle')}) .problem", "is 47.2°")
-    assert page.inner_html("#stage .mechanism") == before
+    page.press("#stage", "Shift+ArrowRight")
+    assert page.locator("#stage .mechanism").evaluate("it => it.outerHTML") == before
     page.click("#undo")
     page.wait_for_selector("body:not(.stale)")
     assert page.input_value(field("mechanism.min_transmission_angle")) == ""
@@ -165,7 +172,6 @@ def test_every_type_is_drawn_within_the_window(page):
     for type in list(METHODS)[::-1]:
         choose(page, type)
         page.locator("#diagram svg").first.wait_for()
-        assert page.title() == f"{type} · cadlink"
         stage = page.locator("#stage").bounding_box()
         for link in page.locator(".link").all():
             box = link.bounding_box()
@@ -175,3 +181,16 @@ def test_every_type_is_drawn_within_the_window(page):
             "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
         ) == [1366, 740]
         assert "NaN" not in page.content()
+
+
+def test_a_spec_that_cannot_be_read_stays_in_its_editor_and_ctrl_z_undoes_a_field(page):
+    page.click("#show-spec")
+    page.fill("#spec", "[mechanism")
+    page.click("#apply-spec")
+    shows(page, "#spec-problem", "line 1")
+    page.click("#spec-dialog [data-close]")
+    enter(page, "mechanism.stroke", "150")
+    shows(page, "#figures", "191.87")
+    page.press(field("mechanism.stroke"), "Control+z")
+    shows(page, "#figures", "255.82")
+    assert page.input_value(field("mechanism.stroke")) == "200"

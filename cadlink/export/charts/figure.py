@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -15,7 +17,6 @@ from cadlink.export.plotting import house_style
 from cadlink.export.summary import plain
 from cadlink.solver.diagrams.plot import GREY, Curve, Plot
 from cadlink.study import Study, Subject
-from cadlink.units import number_text
 
 # In inches.
 WIDTH, AXES_HEIGHTS = 10.5, (3.3, 2.4)
@@ -98,6 +99,10 @@ def _short(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def _tick_text(noise: float, value: float, _: int) -> str:
+    return f"{value * (abs(value) > noise):z.7g}"
+
+
 def _color(number: int) -> str:
     return colors.MUTED if number == GREY else colors.CURVES[number % len(colors.CURVES)]
 
@@ -163,8 +168,10 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     if plot.log_y:
         axes.yaxis.set_minor_locator(NullLocator())
-        axes.yaxis.set_major_formatter(lambda value, _: number_text(value))
-    axes.ticklabel_format(axis="x" if plot.log_y else "both", useOffset=False, scilimits=(-4, 7))
+    # Each number stands in full: a factor above the axis is overlooked, and runs into the title.
+    for axis in (axes.xaxis, axes.yaxis):
+        noise = 0 if axis.get_scale() == "log" else 1e-9 * np.ptp(axis.get_view_interval())
+        axis.set_major_formatter(partial(_tick_text, noise))
     if names := _legend_names(plot):
         axes.legend(
             [legend[name] for name in names],

@@ -160,8 +160,10 @@ class View:
         study = self.study
         regions = [contour for obstacle in study.obstacles for contour in obstacle.region.contours]
         marker = [Contour.circle(study.worst.point, MARKER / scale)] if study.worst else []
+        gap = [np.array([study.worst.point, study.worst.obstacle_point])] if study.worst else []
         return [
             *((rings(contours), 1.0) for contours in self.positions),
+            *((lines([line]), 2.0) for line in gap if line[0] != line[1]),
             (rings([*study.frame.brackets, *regions, *self.worst_link, *marker]), 1.0),
             (rings(study.envelope_contours), 0.6),
             (lines(self.paths), 0.6),

@@ -65,8 +65,8 @@ def plots(design: Design) -> list[Plot]:
                 this_design([ratio] * 3, own),
             ],
             [
-                Note(ratio + side, max(0.05, own[color]), "abe"[color], color)
-                for color, side in enumerate((0.1, 0.1, 0.19))
+                Note(ratio + (side if ratio < 2.6 else -side), max(0.05, own[color]), "abe"[color], color)
+                for color, side in enumerate((0.1, 0.1 if ratio < 1.6 else 0.19, 0.19))
             ],
             x_span=(0.95, 3),
             y_span=(0, max(2, 1.1 * own.max())),
@@ -94,5 +94,5 @@ def _over_free_length(design: Design, ratio: float, stroke: float) -> Plot:
         ],
         band=("feasible", low, high or float(lengths.max())),
         levels=angle_level(design),
-        y_span=(0, 90),
+        y_span=(0, min(90, 2 * _best_angle(max(ratio, RATIOS[0])))),
     )

@@ -65,7 +65,7 @@ def _traced(design: Design, curve: LineCurve | LambdaCurve, middle: float, end: 
         f"along the line ({units})",
         f"off the line ({units})",
         [Curve(np.append(-x[::-1], x), np.append(y[::-1], y), "path of K", style="thick")],
-        band=(f"length: {number_text(2 * x[-1])} {units}", -x[-1], x[-1]),
+        band=(f"straight stretch: {number_text(2 * x[-1])} {units}", -x[-1], x[-1]),
         levels=[(f"deviation: {number_text(deviation, 4)} {units}", deviation)] * bool(deviation),
     )
 
