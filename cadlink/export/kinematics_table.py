@@ -18,7 +18,7 @@ from cadlink.units import checked_count, checked_number
 DEFAULT_STEPS = 360
 MOST_STEPS = 1_000_000
 # Rows worked on at once: few enough to stay in the processor's cache.
-BLOCK = 8192
+BLOCK, BLOCK_WITH_LOADS = 16384, 4096
 
 
 def table(
@@ -42,8 +42,9 @@ def table(
         steps = checked_count("steps", DEFAULT_STEPS if steps is None else steps, 1, MOST_STEPS)
         inputs = study.linkage.inputs(steps)
     shares = np.linspace(0, 1, len(inputs))
-    for first in range(0, max(1, len(inputs)), BLOCK):
-        rows, instants = slice(first, first + BLOCK), None
+    size = BLOCK_WITH_LOADS if study.project.loads else BLOCK
+    for first in range(0, max(1, len(inputs)), size):
+        rows, instants = slice(first, first + size), None
         if study.project.drive and at is None:
             instants = study.cycle.at_shares(shares[rows])
         elif study.project.drive or study.project.loads:
@@ -108,7 +109,7 @@ class _Block:
 
     def _rates(self, joint: str, instants: Instants) -> list[Reals]:
         if joint in self.study.linkage.fixed:
-            return [np.zeros(len(instants.times))] * 4
+            return [np.zeros(1)] * 4
         speed, acceleration = map(self.placement.vector, in_time(self.motion.joints[joint], instants))
         return [speed.real, speed.imag, acceleration.real, acceleration.imag]
 

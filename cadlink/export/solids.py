@@ -16,7 +16,7 @@ from cadlink.solver.kinematics import move
 from cadlink.study import Study, Subject
 from cadlink.units import MM_PER_UNIT, checked_count
 
-INSTALL = "the optional extra 'solid': pip install \"cadlink[solid]\""
+INSTALL = "the optional extra 'solid': in the cadlink folder, run pip install \".[solid]\""
 # The furthest that a facet of an STL turns from the next, in radians.
 FACET_ANGLE = 0.05
 
@@ -37,7 +37,10 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
     if study.stack.conflicts:
         causes = " and ".join(conflict.text(study.linkage) for conflict in study.stack.conflicts)
         raise NoSolutionError(f"there is no assembly, since the links cannot be stacked: {causes}")
-    import build123d
+    try:
+        import build123d
+    except ImportError as error:
+        raise InputError(f"build123d is installed and does not load ({error}); upgrade or remove it") from error
 
     unit, placement = MM_PER_UNIT[study.units], study.design.placement
     poses, paint = move(study.linkage, value).poses, colors.link_colors(study.linkage)
