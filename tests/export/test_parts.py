@@ -118,10 +118,9 @@ def test_no_two_solids_overlap(type):
             assert pytest.approx(10 * np.array(position.joints[joint])) == (center.X, center.Y)
 
 
-def test_without_the_extra_build_says_so_and_does_the_rest(cli, spec, monkeypatch, tmp_path):
-    monkeypatch.setattr("cadlink.export.solids.available", lambda: False)
+def test_without_the_extra_build_says_so_and_does_the_rest(cli, spec, quick_build, tmp_path):
     outcome = cli("build", spec(), "-o", "out")
-    assert (outcome.status, outcome.err.count("cadlink[solid]")) == (0, 1)
+    assert (outcome.status, outcome.err.count(".[solid]")) == (0, 1)
     assert (tmp_path / "out/drawing.pdf").exists()
     assert not (tmp_path / "out/assembly.step").exists()
     assert cli("draw", "spec.toml", "-o", "a.step").status == 2
