@@ -40,7 +40,9 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
     try:
         import build123d
     except ImportError as error:
-        raise InputError(f"build123d is installed and does not load ({error}); upgrade or remove it") from error
+        raise InputError(
+            f"build123d is installed and does not load ({error}); upgrade or remove it"
+        ) from error
 
     unit, placement = MM_PER_UNIT[study.units], study.design.placement
     poses, paint = move(study.linkage, value).poses, colors.link_colors(study.linkage)

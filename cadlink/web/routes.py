@@ -1,4 +1,4 @@
-"""What the page may ask. These routes are the page's own, and not part of the public interface."""
+"""What the page may ask. tests/released/routes.txt pins these routes and the keys of their replies."""
 
 import os
 import threading

@@ -29,6 +29,30 @@ def post(served):
     return send
 
 
+def test_the_routes_and_their_keys_are_the_pinned_ones(post):
+    draft = post("open?example=housing-fits")[1]
+    requests = {
+        "setup": b"",
+        "open?example=housing-fits": b"",
+        "open?type=quick-return": b"",
+        "upload?name=a.toml": PRESS.encode(),
+        "upload?name=a.dxf": (EXAMPLES / "housing.dxf").read_bytes(),
+        "scene": draft,
+        "details": draft,
+        "table": draft,
+        "reach": draft | {"about": "mechanism.stroke"},
+        "fit": {"spec": PRESS, "changes": [["space.inside.box", [-500, -500, 500, 500]]]},
+    }
+    present = set()
+    for route, body in requests.items():
+        status, reply = post(route, body)
+        assert status == 200, route
+        present |= {f"{route} {key}" for key in reply}
+        present |= {f"{route} {key}.{it}" for key in ("scene", "reach") for it in reply.get(key, ())}
+    assert post("download", draft | {"about": "toml"}) == (200, draft["spec"].encode())
+    assert sorted(present) == (Path(__file__).parents[1] / "released/routes.txt").read_text().splitlines()
+
+
 def test_foreign_hosts_and_origins_are_refused(post, served):
     port = urlsplit(served[0]).port
     assert urlsplit(served[0]).hostname == "127.0.0.1"
