@@ -60,6 +60,8 @@ def table(
                 np.add(known[name](), 0.0, out=row)
             if not np.isfinite(block.sum()):
                 block[~np.isfinite(block)] = np.inf
+        # A block and its columns refer to each other. Freed at once, its memory serves the next one.
+        known.clear()
     return dict(zip(names, values, strict=True))
 
 

@@ -1,3 +1,4 @@
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -182,3 +183,17 @@ def test_chosen_columns_are_those_of_the_whole_table_across_blocks():
     assert all(np.allclose(values[::50], whole[name]) for name, values in some.items())
     with pytest.raises(cadlink.InputError, match="did you mean 'B_vx'"):
         cadlink.table(project, columns=["Bvx"])
+
+
+def test_a_long_table_keeps_no_block_that_is_done():
+    project = Project(CENTRIC, drive=Drive(rpm=10))
+
+    def working_memory(steps):
+        tracemalloc.start()
+        cadlink.table(project, steps=steps, columns=["B_ax"])
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        # The column, the inputs and their shares of the cycle grow with the steps.
+        return peak - 3 * 8 * steps
+
+    assert working_memory(400_000) < 1.2 * working_memory(40_000)
