@@ -17,6 +17,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ("wheel-lowest", "git-newest", "wheel-extras-lowest", "git-extras-newest")
 EXTRAS = ("solid", "web")
+# What build123d depends on needs later versions of these than cadlink does.
+RAISED_BY_SOLID = ("numpy", "pillow")
 
 
 def lowest(extras):
@@ -24,7 +26,8 @@ def lowest(extras):
     needs = project["dependencies"] + [
         it for extra in extras for it in project["optional-dependencies"][extra]
     ]
-    return [it.replace(">=", "==") for it in needs]
+    raised = RAISED_BY_SOLID if "solid" in extras else ()
+    return [it.replace(">=", "==") for it in needs if not it.startswith(raised)]
 
 
 def try_case(case, folder):
