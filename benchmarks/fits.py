@@ -3,6 +3,7 @@
 import statistics
 import sys
 import time
+from functools import partial
 from importlib import import_module
 
 import cadlink
@@ -13,11 +14,9 @@ SEEDS = range(100, 112)
 
 
 def main():
-    (seconds,) = best_times(
-        lambda: process("-m", "cadlink", "fit", ROOT / "examples/housing-tight.toml", "-o", "a.toml"),
-        rounds=2,
-    )
-    print(f"cadlink fit housing-tight, whole process: {seconds:.1f} s")
+    search = partial(process, "-m", "cadlink", "fit", ROOT / "examples/housing-tight.toml", "-o", "a.toml")
+    hit, miss = best_times(search, partial(search, "--set", "space.clearance=30", status=1), rounds=2)
+    print(f"cadlink fit housing-tight, whole process: {hit:.1f} s; {miss:.1f} s where nothing fits")
     sys.path.append(str(ROOT / "tests"))
     housings, times, found, as_good = import_module("housings"), [], 0, 0
     for seed in SEEDS:

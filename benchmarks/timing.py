@@ -39,8 +39,9 @@ def report(work: str, ours: float, theirs: float, beside: str, target: float | N
     )
 
 
-def process(*arguments: object) -> None:
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+def process(*arguments: object, status: int = 0) -> None:
+    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
+    require(done.returncode == status, f"{arguments} ended with {done.returncode}")
 
 
 def time_and_memory(*arguments: object) -> tuple[float, float]:
