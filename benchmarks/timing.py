@@ -39,9 +39,14 @@ def report(work: str, ours: float, theirs: float, beside: str, target: float | N
     )
 
 
+def _require_status(arguments: object, found: int, expected: int = 0) -> None:
+    if found != expected:
+        raise SystemExit(f"{arguments} ended with status {found}, not {expected}")
+
+
 def process(*arguments: object, status: int = 0) -> None:
     done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
-    require(done.returncode == status, f"{arguments} ended with {done.returncode}")
+    _require_status(arguments, done.returncode, status)
 
 
 def time_and_memory(*arguments: object) -> tuple[float, float]:
@@ -54,5 +59,5 @@ def time_and_memory(*arguments: object) -> tuple[float, float]:
         with suppress(psutil.Error):
             peak = max(peak, sum(it.memory_info().rss for it in (running, *running.children(recursive=True))))
         time.sleep(0.03)
-    require(running.returncode == 0, f"{arguments} failed")
+    _require_status(arguments, running.returncode)
     return time.perf_counter() - start, peak / 1e6
