@@ -68,6 +68,9 @@ def inspect(
     join_tolerance: Annotated[
         float | None, typer.Option(metavar="MM", help="Close gaps up to this. Default: 0.005")
     ] = None,
+    scale: Annotated[
+        float | None, typer.Option(metavar="S", help="True size over drawn size: 2 for a view at 1:2.")
+    ] = None,
     output: Annotated[Path | None, output_option("FILE.png", "Also draw what was read, and any gap.")] = None,
     json: Json = False,
 ) -> None:
@@ -77,7 +80,7 @@ def inspect(
 
     chosen = None if layers is None else layers.split(",")
     found = cadlink.inspect(
-        file, layers=chosen, file_units=units, join_tolerance=join_tolerance, picture=output
+        file, layers=chosen, file_units=units, join_tolerance=join_tolerance, scale=scale, picture=output
     )
     if json:
         print_json(found)

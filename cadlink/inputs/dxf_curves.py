@@ -12,7 +12,8 @@ from ezdxf.math import OCS, BSpline, Matrix44, Vec3
 from cadlink.geometry.contour import Arc
 from cadlink.solver.jets import Points
 
-CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "HATCH", "MPOLYGON"}
+HATCHES = {"HATCH", "MPOLYGON"}
+CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", *HATCHES}
 SPLINE_FRAME_VERTEX = 16
 TEXT_BOX_PATH = 8
 
@@ -25,6 +26,13 @@ class Chain:
     bulges: Sequence[float]
     flattened: bool = False
     hatch: bool = False
+    layer: str = ""
+    linetype: str = ""
+
+    def edges(self) -> Iterator[tuple[complex, complex, float]]:
+        """Start, end and bulge of each that has a length."""
+        edges = zip(self.points, self.points[1:], self.bulges, strict=False)
+        return (edge for edge in edges if edge[0] != edge[1])
 
 
 @dataclass(frozen=True)
@@ -127,7 +135,16 @@ def _bulged(plane: Plane, vertices: Sequence[Sequence[float]], closed: bool, z: 
     return plane.polyline(points, [float(bulge) for _, _, bulge in vertices][: len(points) - 1], z)
 
 
-def chains_of(entity: Any, plane: Plane) -> Iterator[Chain]:
+def loops_of(entity: Any, plane: Plane) -> list[list[Chain]]:
+    """The chains of each boundary loop of a hatch. Any other entity gives one list."""
+    if entity.dxftype() not in HATCHES:
+        return [list(_chains_of(entity, plane))]
+    own, z = plane.of(entity), Vec3(entity.dxf.elevation).z
+    paths = [path for path in entity.paths if not path.path_type_flags & TEXT_BOX_PATH]
+    return [[replace(chain, hatch=True) for chain in _boundary(path, own, z)] for path in paths]
+
+
+def _chains_of(entity: Any, plane: Plane) -> Iterator[Chain]:
     kind, dxf = entity.dxftype(), entity.dxf
     if kind == "LINE":
         yield Chain([plane.point(dxf.start), plane.point(dxf.end)], [0.0])
@@ -142,7 +159,7 @@ def chains_of(entity: Any, plane: Plane) -> Iterator[Chain]:
         yield plane.spline(entity, entity.closed, Vec3())
     elif kind == "LWPOLYLINE":
         yield _bulged(plane.of(entity), entity.get_points("xyb"), entity.closed, dxf.elevation)
-    elif kind == "POLYLINE":
+    else:
         vertices = [it.dxf for it in entity.vertices if not it.dxf.flags & SPLINE_FRAME_VERTEX]
         if entity.is_2d_polyline:
             flat = [(it.location.x, it.location.y, it.bulge) for it in vertices]
@@ -150,11 +167,6 @@ def chains_of(entity: Any, plane: Plane) -> Iterator[Chain]:
         else:
             points = [plane.point(it.location) for it in vertices + vertices[:1] * entity.is_closed]
             yield Chain(points, [0.0] * (len(points) - 1))
-    else:
-        for path in entity.paths:
-            if not path.path_type_flags & TEXT_BOX_PATH:
-                for chain in _boundary(path, plane.of(entity), Vec3(dxf.elevation).z):
-                    yield replace(chain, hatch=True)
 
 
 def _boundary(path: Any, plane: Plane, z: float) -> Iterator[Chain]:

@@ -7,29 +7,28 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
 from ezdxf.math import Matrix44
 
 from cadlink.dxf_file import MOST_MEGABYTES, open_dxf
 from cadlink.errors import InputError
 from cadlink.files import PathLike, read_bytes
-from cadlink.geometry.contour import bounds_of, box_about, point_array
+from cadlink.geometry.contour import bounds_of, box_about, enclosed_area
 from cadlink.geometry.regions import Region
-from cadlink.inputs.dxf_curves import Chain, Plane
+from cadlink.inputs.dxf_curves import Plane
+from cadlink.inputs.dxf_hatches import hatched_voids
+from cadlink.inputs.dxf_linetypes import Stroke, center_layers, close_a_contour, styles_of
+from cadlink.inputs.dxf_sketch import Sketch
 from cadlink.inputs.dxf_walk import Walk
-from cadlink.inputs.enclosure import Enclosure, enclosure_of, narrowest_gap
-from cadlink.inputs.network import Edge, as_lines, bridged, edge_path, network_of
+from cadlink.inputs.enclosure import TINY_SNAP, Enclosure, enclosure_of, narrowest_gap
+from cadlink.inputs.network import Edge, bridged, network_of
 from cadlink.inputs.text import unit_name
 from cadlink.units import MM_PER_UNIT, checked_length, checked_units, fixed_text, length_decimals, number_text
 
 # In mm.
 JOIN_TOLERANCE = 0.005
 CURVE_TOLERANCE = 0.0005
-# In a tiny drawing, points count as one only within this share of its size.
-TINY_SNAP = 1e-4
-# A hatch's boundary within this share of its size of the other curves only repeats them.
-HATCH_MATCH = 2e-3
+# In mm. Real files in inches or metres reach 937; those that only say so, and are in mm, start at 1270.
+LARGEST_LIKELY = 1100
 
 
 @dataclass
@@ -60,13 +59,16 @@ def read_region(
     join_tolerance: float | None = None,
     tolerance: float | None = None,
     name: str | None = None,
+    scale: float | None = None,
 ) -> Region:
     """What the closed contours of a DXF file enclose, even-odd, in `units`, which must be the design's.
 
     `file_units` overrides the units that the file declares. Gaps up to `join_tolerance` are closed
     (default 0.005 mm). Splines and ellipses are followed within `tolerance` (default 0.0005 mm).
+    `scale` is true size over drawn size, about the file's origin.
     """
-    return replace(read(path, units, layers, file_units, join_tolerance, tolerance).region(name), units=units)
+    reading = read(path, units, layers, file_units, join_tolerance, tolerance, scale)
+    return replace(reading.region(name), units=units)
 
 
 def remembered_region(path: Path, **options: Any) -> Region:
@@ -86,67 +88,79 @@ def read(
     file_units: str | None,
     join: float | None,
     tolerance: float | None = None,
+    scale: float | None = None,
 ) -> Reading:
     unit = MM_PER_UNIT[checked_units(units)]
     join = JOIN_TOLERANCE / unit if join is None else checked_length("join_tolerance", join, zero=True)
     tolerance = CURVE_TOLERANCE / unit if tolerance is None else checked_length("tolerance", tolerance)
+    scale = None if scale is None else checked_length("scale", scale)
     stated = None if file_units is None else MM_PER_UNIT[checked_units(unit_name(file_units) or file_units)]
     if layers is not None and not layers:
         raise InputError("layers is empty; leave it out to read every layer")
-    document, declared = open_dxf(path)
-    file = Path(path).name
-    walk = Walk(document, [layers] if isinstance(layers, str) else layers)
+    layers = [layers] if isinstance(layers, str) else layers
+    document, declared = open_dxf(path, layers)
+    file, file_unit = Path(path).name, stated or declared or unit
+    walk = Walk(document, layers, join)
     try:
-        walk.run(Plane(Matrix44.scale((stated or declared or unit) / unit), tolerance))
+        walk.run(Plane(Matrix44.scale(file_unit * (scale or 1) / unit), tolerance))
     except InputError as error:
         raise InputError(f"{file}: {error}") from error.__cause__
-    reading = Reading(sorted(walk.layers.values()), warnings=walk.warnings)
-    chains = walk.chains or walk.center_lines
-    if walk.chains and walk.center_lines:
-        reading.warnings.append(f"{len(walk.center_lines)} center lines are left out")
-    if chains:
-        _enclose(reading, _without_repeated_hatches(chains, tolerance), join, tolerance, units)
+    reading, sketch = Reading(sorted(walk.layers.values()), warnings=walk.warnings), walk.sketch
+    if sketch.center_lines and not sketch.chains:
+        reading.warnings.append(
+            f"it has only chain lines ({styles_of(sketch.center_lines)}), which are read as its outline"
+        )
+        sketch.take_center_lines_as_outline(tolerance)
+    sketch.settle(tolerance)
+    reading.warnings += _line_warnings(walk, tolerance)
+    if sketch.chains:
+        _enclose(reading, sketch, join, tolerance, units)
     if not reading.fault and not reading.enclosure.contours:
         reading.fault = "; ".join(["its model space has no closed contour", *reading.warnings])
-    if not reading.fault and not (stated or declared):
+    if not reading.fault and not stated:
         low, high = bounds_of(reading.enclosure.contours)
-        size = f"{number_text((high - low).real, 5)} × {number_text((high - low).imag, 5)} {units}"
-        reading.warnings.append(
-            f"it declares no units; read as {units} it is {size}. If that is wrong, set units"
-        )
+        span = high - low
+        size = f"{number_text(span.real, 5)} × {number_text(span.imag, 5)} {units}"
+        if not declared:
+            reading.warnings.append(
+                f"it declares no units; read as {units} it is {size}. If that is wrong, set units"
+            )
+        elif declared > 1 and max(span.real, span.imag) * unit > LARGEST_LIKELY * max(1, scale or 1):
+            reading.warnings.append(
+                f"in the units that it declares it is {size}. Many files declare inches or metres "
+                "and are drawn in mm; set units to say which is right"
+            )
+    if warning := walk.scale_signs.warning(scale, file_unit):
+        reading.warnings.append(warning)
     reading.fault = reading.fault and f"{file}: {reading.fault}"
     reading.warnings = [f"{file}: {warning}" for warning in reading.warnings]
     return reading
 
 
-def _paths(chains: Sequence[Chain], tolerance: float) -> list[list[complex]]:
-    edges = (edge for it in chains for edge in zip(it.points, it.points[1:], it.bulges, strict=False))
-    return [edge_path(edge, tolerance) for edge in edges if edge[0] != edge[1]]
-
-
-def _without_repeated_hatches(chains: list[Chain], tolerance: float) -> list[Chain]:
-    """Programs store a rough copy of the outline in a hatch. It would leave slivers along the true one."""
-    drawn = [chain for chain in chains if not chain.hatch]
-    if len(drawn) == len(chains) or not (outlines := _paths(drawn, tolerance)):
-        return chains
-    tree = shapely.STRtree(as_lines(outlines))
-    low, high = box_about(point for path in outlines for point in path)
-    for chain in chains:
-        if chain.hatch and (paths := _paths([chain], tolerance)):
-            points = np.concatenate([np.linspace(path[:-1], path[1:], 5).ravel() for path in paths])
-            places = point_array(points)
-            covered = np.unique(tree.query(places, predicate="dwithin", distance=10 * tolerance)[0])
-            # Its corners lie on the outline; between them it may cut a curve short.
-            near = np.unique(
-                tree.query(places, predicate="dwithin", distance=HATCH_MATCH * abs(high - low))[0]
+def _line_warnings(walk: Walk, tolerance: float) -> list[str]:
+    """Of lines that are left out and may be an edge, and lines that are read and may be none."""
+    found, sketch = [], walk.sketch
+    if left_out := sketch.center_lines:
+        warning = f"{len(left_out)} center lines are left out ({styles_of(left_out)})"
+        if close_a_contour(left_out, tolerance):
+            warning += "; they close a contour, so if that is an edge of the part, draw it continuous"
+        found.append(warning)
+    for stroke in (Stroke.BROKEN, Stroke.UNKNOWN):
+        if lines := [it for it in sketch.chains if not it.hatch and walk.strokes.get(it.linetype) is stroke]:
+            found.append(
+                f"lines that are {stroke.value} are read as edges ({styles_of(lines)}); "
+                "if they are none, remove them or leave their layer out"
             )
-            corners = np.isin(points, chain.points)
-            if len(near) < len(points) or not np.isin(np.flatnonzero(corners), covered).all():
-                drawn.append(chain)
-    return drawn
+    if walk.wanted is None and (named := center_layers(sketch.chains)):
+        found.append(
+            f"layers named as if for center lines are read as edges ({', '.join(named)}); "
+            "set layers to say which are meant"
+        )
+    return found
 
 
-def _enclose(reading: Reading, chains: list[Chain], join: float, tolerance: float, units: str) -> None:
+def _enclose(reading: Reading, sketch: Sketch, join: float, tolerance: float, units: str) -> None:
+    chains = sketch.chains
     low, high = box_about(point for chain in chains for point in chain.points)
     size = abs(high - low)
     if not size:
@@ -185,6 +199,8 @@ def _enclose(reading: Reading, chains: list[Chain], join: float, tolerance: floa
             f"a contour is open: there is a gap of {number_text(abs(end - start), 3)} {units} from {place(start)} "
             f"to {place(end)}{more}; {', or '.join(filter(None, cures))}"
         )
+        if sketch.center_lines:
+            reading.fault += f". Chain lines are left out ({styles_of(sketch.center_lines)})"
     advice = f"; if that is wrong, {choose}" if choose else ""
     if found.crossings:
         reading.warnings.append(
@@ -196,3 +212,15 @@ def _enclose(reading: Reading, chains: list[Chain], join: float, tolerance: floa
         )
     if found.overshoots:
         reading.warnings.append(f"lines that run past a corner are trimmed, at {places(found.overshoots)}")
+    if sketch.pitch_circles:
+        rims = [chain.points[0] for chain in sketch.pitch_circles]
+        reading.warnings.append(f"circles that seem to be pitch circles are left out, through {places(rims)}")
+    if sketch.islands:
+        rims = [chain.points[0] for chain in sketch.islands]
+        reading.warnings.append(f"contours that a hatch fills over are read as filled, at {places(rims)}")
+    if sketch.fills and found.contours:
+        area = enclosed_area(found.contours, TINY_SNAP * size)
+        if voids := hatched_voids(sketch.fills, area):
+            reading.warnings.append(
+                f"a hatch fills {places(voids)}, which its contours leave outside the region{advice}"
+            )

@@ -1,15 +1,20 @@
 """Collects the curves of a drawing's model space, through its blocks, from the layers asked for."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ezdxf.document import Drawing
 
 from cadlink.errors import InputError, suggestion
-from cadlink.inputs.dxf_curves import CURVES, Chain, Plane, chains_of
+from cadlink.inputs.dxf_clips import clip_of, is_clipped
+from cadlink.inputs.dxf_curves import CURVES, HATCHES, Plane, loops_of
+from cadlink.inputs.dxf_hatches import fill_of
+from cadlink.inputs.dxf_linetypes import Stroke, stroke_of
+from cadlink.inputs.dxf_scale import ScaleSigns
+from cadlink.inputs.dxf_sketch import Sketch
 from cadlink.units import LARGEST_NUMBER
 
 DEEPEST_NESTING = 32
@@ -20,26 +25,31 @@ ANNOTATIONS = {
     *("TEXT", "MTEXT", "ATTDEF", "ATTRIB", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER"),
     *("MLEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE", "POINT", "XLINE", "RAY", "VIEWPORT", "SEQEND"),
 }
-_CENTER_LINE = re.compile(r"(?i)cent(er|re)|dashdot|mitte|ISO(04|08|10)W")
 
 
 @dataclass
 class Walk:
     document: Drawing
     wanted: Sequence[str] | None
-    chains: list[Chain] = field(default_factory=list)
-    center_lines: list[Chain] = field(default_factory=list)
+    join: float
+    sketch: Sketch = field(default_factory=Sketch)
+    scale_signs: ScaleSigns = field(default_factory=ScaleSigns)
+    # By name, for every linetype that was met.
+    strokes: dict[str, Stroke] = field(default_factory=dict)
     # By folded name: every layer that holds curves, read or not.
     layers: dict[str, str] = field(default_factory=dict)
     _hidden: set[str] = field(default_factory=set)
     _skipped: Counter[str] = field(default_factory=Counter)
     _sizes: dict[str, int] = field(default_factory=dict)
+    _doubtful_clips: set[str] = field(default_factory=set)
     _points: int = 0
     _wide: bool = False
 
     def run(self, plane: Plane) -> None:
         self._chosen = None if self.wanted is None else {name.strip().casefold() for name in self.wanted}
         self._table = {layer.dxf.name.casefold(): layer for layer in self.document.layers}
+        self._linetypes = {linetype.dxf.name.upper(): linetype for linetype in self.document.linetypes}
+        self._unit = abs(plane.vector((1, 0, 0)))
         model = self.document.modelspace()
         if self._size(model, ()) > MOST_ENTITIES:
             raise InputError(
@@ -60,8 +70,6 @@ class Walk:
             total += 1
             if entity.dxftype() == "INSERT":
                 name, block = entity.dxf.name, entity.block()
-                if block is None:
-                    raise InputError(f"it uses the block '{name}', which it does not define")
                 if name.casefold() in within:
                     raise InputError(f"its block '{name}' contains itself")
                 if len(within) >= DEEPEST_NESTING:
@@ -77,6 +85,7 @@ class Walk:
         for entity in entities:
             kind = entity.dxftype()
             if kind in ANNOTATIONS:
+                self._note(entity, plane)
                 continue
             if not entity.dxf.is_supported("layer"):
                 self._skipped[kind] += 1
@@ -106,11 +115,15 @@ class Walk:
                 self._hidden.add(layer)
             elif self._chosen is None or key in self._chosen:
                 if readable:
-                    self._read(
-                        entity, plane, self.center_lines if _CENTER_LINE.search(linetype) else self.chains
-                    )
+                    self._read(entity, plane, layer, linetype.upper())
                 else:
                     self._skipped[kind] += 1
+
+    def _note(self, annotation: Any, plane: Plane) -> None:
+        # A damaged dimension or text is no reason to refuse the shape.
+        with suppress(Exception):
+            if not annotation.dxf.invisible:
+                self.scale_signs.note(annotation, abs(plane.vector((1, 0, 0))) / self._unit)
 
     def _insert(self, insert: Any, plane: Plane, layer: str, linetype: str) -> None:
         block = insert.block()
@@ -120,12 +133,27 @@ class Walk:
             )
         # Some programs write a z scale of 0, which means nothing in the plane.
         insert.dxf.zscale = insert.dxf.zscale or 1
+        for attribute in insert.attribs:
+            self._note(attribute, plane)
+        outer = self.sketch
+        if is_clipped(insert):
+            self.sketch = Sketch()
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             self._visit(block, replace(plane, matrix=copy.matrix44() @ plane.matrix), layer, linetype)
+        content, self.sketch = self.sketch, outer
+        if content is not outer and (content.chains or content.center_lines):
+            clip = clip_of(insert, replace(plane, matrix=insert.matrix44() @ plane.matrix))
+            outer.add_clipped(content, clip, self.join, plane.tolerance)
+            if clip.doubt:
+                self._doubtful_clips.add(f"the clip of its block '{block.name}' {clip.doubt}")
 
-    def _read(self, entity: Any, plane: Plane, into: list[Chain]) -> None:
+    def _read(self, entity: Any, plane: Plane, layer: str, linetype: str) -> None:
         try:
-            chains = [chain for chain in chains_of(entity, plane) if len(chain.points) > 1]
+            loops = [
+                [replace(chain, layer=layer, linetype=linetype) for chain in loop if len(chain.points) > 1]
+                for loop in loops_of(entity, plane)
+            ]
+            chains = [chain for loop in loops for chain in loop]
             for chain in chains:
                 if not all(abs(value) < LARGEST_NUMBER for value in (*chain.points, *chain.bulges)):
                     raise InputError("its numbers are out of range")
@@ -137,11 +165,22 @@ class Walk:
         self._points += sum(len(chain.points) for chain in chains)
         if self._points > MOST_POINTS:
             raise InputError(f"its curves have more than the limit of {MOST_POINTS} points")
-        into += chains
+        if linetype not in self.strokes:
+            self.strokes[linetype] = stroke_of(linetype, self._linetypes.get(linetype))
+        if self.strokes[linetype] is Stroke.CHAIN:
+            self.sketch.center_lines += chains
+        elif entity.dxftype() in HATCHES and chains:
+            style = entity.dxf.hatch_style if entity.dxftype() == "HATCH" else 0
+            fill = fill_of(loops, style, plane.tolerance)
+            self.sketch.chains += fill.boundary
+            self.sketch.fills.append(fill.area)
+            self.sketch.covered += fill.covered
+        else:
+            self.sketch.chains += chains
 
     @property
     def warnings(self) -> list[str]:
-        found = []
+        found = [f"{it}; see with `cadlink inspect -o` what is read" for it in sorted(self._doubtful_clips)]
         if self._hidden:
             found.append(
                 f"its hidden layers are left out ({', '.join(sorted(self._hidden))}); layers can name them"

@@ -17,6 +17,8 @@ from cadlink.solver.jets import Points
 
 # A line may run past a corner by this share of its length and still be meant to end there.
 OVERSHOOT = 0.1
+# In a tiny drawing, points count as one only within this share of its size.
+TINY_SNAP = 1e-4
 
 
 @dataclass
@@ -56,6 +58,12 @@ def enclosure_of(edges: Sequence[Edge], tolerance: float, snap: float) -> Enclos
     area = _material(shapely.get_parts(shapely.polygonize(noded)), snap)
     found.contours = _with_arcs(area, edges, paths)
     return found
+
+
+def enclosed_by(edges: Sequence[Edge], tolerance: float, snap: float) -> BaseGeometry:
+    """The area alone, whatever is open."""
+    noded = shapely.union_all([joined(as_lines([edge_path(edge, tolerance) for edge in edges]))])
+    return _material(shapely.get_parts(shapely.polygonize([noded])), snap)
 
 
 def _straight_on(edges: Sequence[Edge], tip: complex, root: complex) -> float:

@@ -32,6 +32,10 @@ def edge_path(edge: Edge, tolerance: float) -> list[complex]:
     return [start, *arc.points(max(tolerance, 1e-9 * arc.radius))[1:-1].tolist(), end]
 
 
+def paths_of(chains: Sequence[Chain], tolerance: float) -> list[list[complex]]:
+    return [edge_path(edge, tolerance) for chain in chains for edge in chain.edges()]
+
+
 def as_lines(paths: Sequence[Sequence[complex]]) -> np.ndarray:
     owners = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
     points = np.array(list(itertools.chain.from_iterable(paths)), dtype=complex)

@@ -156,6 +156,7 @@ class DxfOptions(Table):
     layers: Texts | None = None
     units: Text | None = None
     join_tolerance: Length | None = None
+    scale: Ratio | None = None
 
 
 class RegionTable(DxfOptions):

@@ -51,6 +51,7 @@ class _Files:
             layers=None if table.layers is None else tuple(table.layers),
             file_units=table.units,
             join_tolerance=table.join_tolerance,
+            scale=table.scale,
             tolerance=self.tolerance,
             name=name,
         )

@@ -18,15 +18,17 @@ def inspect(
     layers: Sequence[str] | None = None,
     file_units: str | None = None,
     join_tolerance: float | None = None,
+    scale: float | None = None,
     picture: PathLike | None = None,
 ) -> dict[str, Any]:
     """The region of a DXF file, in mm. `picture` is written even where the file is refused for a gap.
 
+    `scale` is true size over drawn size.
     `regions` counts the separate pieces; `islands` are those of them that lie in a hole of another.
     """
     if picture is not None:
         checked_suffix(picture, (".png", ".svg", ".pdf"))
-    reading = read(path, "mm", layers, file_units, join_tolerance)
+    reading = read(path, "mm", layers, file_units, join_tolerance, scale=scale)
     if picture is not None and reading.edges:
         _draw(reading, Path(path).name, picture)
     region = reading.region(None)

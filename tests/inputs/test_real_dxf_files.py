@@ -31,6 +31,12 @@ def test_the_expected_answer(entry):
     assert len(found["warnings"]) == (not entry["insunits"])
 
 
+def test_a_frame_that_says_inches_gets_a_warning():
+    (warning,) = cadlink.inspect(FOLDER / "frame-says-inches.dxf")["warnings"]
+    assert "9398 × 9398 mm" in warning
+    assert cadlink.inspect(FOLDER / "frame-says-inches.dxf", file_units="mm")["warnings"] == []
+
+
 def test_a_wider_join_tolerance_closes_the_spline():
     found = cadlink.inspect(FOLDER / "freecad-spline-gap.dxf", join_tolerance=0.1)
     assert (found["regions"], found["holes"]) == (1, 1)
