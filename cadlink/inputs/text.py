@@ -1,13 +1,12 @@
 """Text as editors and spreadsheets save it, and numbers as people write them."""
 
 import codecs
-import locale
 import re
 import unicodedata
 from collections.abc import Mapping
-from contextlib import suppress
 
 from cadlink.errors import InputError
+from cadlink.inputs.code_pages import likely_encoding
 from cadlink.units import MM_PER_UNIT, Kind
 
 _MARKS = {
@@ -23,13 +22,33 @@ _UNIT_WORDS = {
     "m": r"m|met(er|re)s?",
     "in": r'in|inch(es)?|"|″',
 }
+_LOCAL_UNITS = {
+    word: symbol
+    for symbol, words in {
+        "mm": "мм 毫米 ミリ",
+        "cm": "см 厘米",
+        "m": "м 米",
+        "in": "zoll дюйм 英寸",
+        "°": "grad град 度 도 ˚",
+        "N": "н 牛",
+        "kN": "кн 千牛",
+        "Nm": "нм н·м",
+        "rpm": "об/мин",
+    }.items()
+    for word in words.split()
+}
+# NFKC on these alone: on all text it would make 102 of 10².
+_HALF_WIDTH = {
+    code: unicodedata.normalize("NFKC", chr(code))
+    for code in (0x3000, *range(0xFF01, 0xFF5F), *range(0x3380, 0x33E0))
+} | dict(zip(map(ord, "【】〔〕"), "[][]", strict=True))
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*((?:[^\d\s]\D*[23]?)?)", re.ASCII)
 
 
 def decoded(data: bytes, source: object, warnings: list[str] | None = None) -> str:
     """By its byte-order mark, else as UTF-16, UTF-8 or a Windows code page. A guess is added to `warnings`."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(0) > 1:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
@@ -37,7 +56,7 @@ def decoded(data: bytes, source: object, warnings: list[str] | None = None) -> s
         if encoding not in (None, "utf-8-sig"):
             raise InputError(f"{source} is not a text file, or is cut off") from error
         data = data.removeprefix(codecs.BOM_UTF8)
-        text = data.decode(encoding := _likely_encoding(data), errors="replace")
+        text = data.decode(encoding := likely_encoding(data), errors="replace")
         if warnings is not None:
             warnings.append(
                 f"{source} is not valid UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8"
@@ -47,28 +66,23 @@ def decoded(data: bytes, source: object, warnings: list[str] | None = None) -> s
     return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text))
 
 
-def _likely_encoding(data: bytes) -> str:
-    beyond_ascii = re.sub(r"[\x00-\x7f]", "", data.decode(errors="replace"))
-    if 2 * beyond_ascii.count("\ufffd") < len(beyond_ascii):
-        return "utf-8"
-    # Bytes alone do not tell these apart, but a file mostly comes from a machine like the one that reads it.
-    own = locale.getencoding().lower()
-    if own.startswith("cp") and own not in ("cp1251", "cp1252"):
-        with suppress(UnicodeDecodeError, LookupError):
-            data.decode(own)
-            return own
-    # Western words have an accented letter here and there; Cyrillic ones have nothing else.
-    in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", data)))
-    return "cp1251" if 2 * in_runs > len(re.findall(rb"[\xc0-\xff]", data)) else "cp1252"
+def half_width(text: str) -> str:
+    """What an East Asian keyboard types, as ASCII: （２００㎜） is (200mm)."""
+    return text if text.isascii() else text.translate(_HALF_WIDTH)
+
+
+def unit_symbol(text: str) -> str:
+    word = half_width(text).strip()
+    return _LOCAL_UNITS.get(word.lower(), word)
 
 
 def key_name(text: str) -> str:
     """ "Time Ratio" and "time-ratio" are time_ratio."""
-    return re.sub(r"[\s_\-‐-―]+", "_", text.strip().lower())
+    return re.sub(r"[\s_\-‐-―]+", "_", half_width(text).strip().lower())
 
 
 def unit_name(text: str) -> str | None:
-    word = text.strip().lower()
+    word = unit_symbol(text).lower()
     return next((unit for unit, pattern in _UNIT_WORDS.items() if re.fullmatch(pattern, word)), None)
 
 
@@ -103,10 +117,10 @@ def scaled_quantity(text: str, factors: Mapping[str, float]) -> float:
 
 
 def _number_and_unit(text: str) -> tuple[float, str]:
-    found = _QUANTITY.fullmatch(" ".join(text.replace("−", "-").lower().split()))
+    found = _QUANTITY.fullmatch(" ".join(half_width(text).replace("−", "-").lower().split()))
     if not found:
         raise InputError(f'"{text}" is not a number')
-    return _number(found[1]), found[2]
+    return _number(found[1]), unit_symbol(found[2]).lower()
 
 
 def _number(text: str) -> float:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from cadlink.errors import InputError
-from cadlink.inputs.text import key_name
+from cadlink.inputs.text import half_width, key_name
 
 # What a line that does not parse may look like, and its cure.
 _SLIPS = {
@@ -20,6 +20,17 @@ _SLIPS = {
     r"=\s*(?!true|false)[^\W\d]": 'put text in quotes, as in type = "quick-return"',
     r"^\s*[\w.]+\s*:": "write = between a key and its value",
 }
+# Strings and comments, which stay as typed, or else a character beyond ASCII.
+_TYPED_OR_WIDE = re.compile(
+    r'("""[\s\S]*?"""|' r"'''[\s\S]*?'''|'[^'\n]*'|" r'"(?:\\.|[^"\\\n])*"|#.*)|＃(.*)|[^\0-\x7f]'
+)
+
+
+def _with_half_width_syntax(text: str) -> str:
+    def narrowed(found: re.Match[str]) -> str:
+        return found[1] or (half_width(found[0]) if found[2] is None else f"#{found[2]}")
+
+    return _TYPED_OR_WIDE.sub(narrowed, text)
 
 
 def mended(text: str) -> str:
@@ -28,6 +39,7 @@ def mended(text: str) -> str:
     with suppress(ValueError, RecursionError):
         tomllib.loads(text)
         return text
+    text = _with_half_width_syntax(text)
     text = re.sub(r"(?m)^[ \t]*\w+( \w+)+(?=[ \t]*=)", lambda key: "_".join(key[0].split()), text)
     text = re.sub(r"(?m)^[ \t]*\[\[?[\w.]+( \w+)+(?=\])", lambda key: "_".join(key[0].split()), text)
     try:
@@ -66,9 +78,17 @@ def setting(text: str) -> tuple[str, Any]:
     return key.strip(), literal(value)
 
 
+def list_literal(text: str) -> list[Any] | None:
+    """The list that a cell holds. Its brackets, commas and digits may be full-width."""
+    items = literal(_with_half_width_syntax(text)) if half_width(text).startswith("[") else None
+    return items if isinstance(items, list) else None
+
+
 def literal(text: str) -> Any:
+    if "\n" in text or "#" in text or "＃" in text:
+        return text
     try:
-        return tomllib.loads(f"value = {text}")["value"] if "\n" not in text and "#" not in text else text
+        return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
 
