@@ -131,7 +131,7 @@ def test_a_failed_build_leaves_the_earlier_files(fault, cli, spec, monkeypatch, 
         "folder in the way": "it is a folder",
     }
     assert message[fault] in outcome.err
-    assert "draft" not in outcome.err
+    assert ".~" not in outcome.err
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
@@ -146,7 +146,7 @@ def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, t
     ) as build:
         while not any(
             it.stat().st_size
-            for it in (tmp_path / "out").glob("*/.cadlink-*.tmp")
+            for it in (tmp_path / "out").glob("*/motion.*")
             if len(build.children()) == 2
         ):
             assert build.poll() is None
@@ -160,7 +160,7 @@ def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, t
     left = {
         file: data
         for file, data in contents(tmp_path / "out").items()
-        if not (name == "SIGKILL" and file.startswith(".cadlink-draft"))
+        if not (name == "SIGKILL" and file.startswith(".~cl-"))
     }
     assert left == {"motion.gif": b"earlier"}
 

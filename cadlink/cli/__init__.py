@@ -1,6 +1,5 @@
 """The `cadlink` command: a thin shell over the public functions. Each command imports only what it uses."""
 
-import io
 import os
 import signal
 import sys
@@ -9,7 +8,7 @@ from typing import Annotated
 import typer
 
 import cadlink
-from cadlink.cli import answers, searches, writers
+from cadlink.cli import answers, searches, streams, writers
 from cadlink.cli.shared import ANSWER_IS_NO, BAD_INPUT, OUR_FAULT
 from cadlink.errors import CadlinkError, NoSolutionError, fault_text
 
@@ -61,10 +60,7 @@ def _fail(message: str, status: int) -> int:
 
 def main(arguments: list[str] | None = None) -> int:
     """Runs one command, and returns its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A pipe on Windows has a code page that lacks most letters.
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    streams.set_up()
     try:
         app(arguments, prog_name="cadlink")
     except SystemExit as ending:

@@ -39,11 +39,13 @@ def fit(
 ) -> None:
     """Search for dimensions and a placement that fit the space. Exits with 1 if none is found."""
     from cadlink.cli import terminal
+    from cadlink.files import check_replaceable
     from cadlink.solver.freedom import chosen_keys
     from cadlink.study import Study
 
     if output.suffix.lower() != ".toml":
         raise InputError(f"cannot write {output}: the name must end in .toml")
+    check_replaceable(output)
     flags = {"fit.aim": aim, "fit.keep": keep and keep.split(","), "fit.seed": seed}
     overrides = overrides_of(settings) | {key: value for key, value in flags.items() if value is not None}
     given = cadlink.load(spec, overrides)

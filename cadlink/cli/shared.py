@@ -50,13 +50,13 @@ def print_json(result: dict[str, Any]) -> None:
     sys.stdout.write(json_text(result))
 
 
-def wrote(study: "Study", path: Path) -> None:
+def wrote(study: "Study", path: Path, losses: list[str]) -> None:
     """A picture of a design that does not fit is still written, and the user hears of it."""
     from cadlink.cli import terminal
     from cadlink.export.summary import verdict_text
 
     misfit = study.worst and study.worst.verdict != "fits"
-    terminal.warn([*study.warnings, *([verdict_text(study) or ""] if misfit else [])])
+    terminal.warn([*study.warnings, *([verdict_text(study) or ""] if misfit else []), *losses])
     terminal.note(f"Wrote {path}")
 
 

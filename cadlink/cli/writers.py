@@ -28,11 +28,12 @@ def new(
 ) -> None:
     """Write a commented spec that builds as it is."""
     from cadlink.cli.terminal import note
-    from cadlink.files import write_file
+    from cadlink.files import check_name, write_file
     from cadlink.inputs.spec import type_name
 
     text = cadlink.starter_spec(type)
     file = file or Path(f"{type_name(type)}.toml")
+    check_name(file)
     if os.path.lexists(file):
         raise InputError(f"{file} exists already; give another name, or remove it first")
     write_file(file, text)
@@ -42,6 +43,10 @@ def new(
 def build(
     spec: Spec,
     output: Annotated[Path | None, output_option("DIR", "Default: outputs/<name>")] = None,
+    skip: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Leave files out by their extension, as in step,mp4."),
+    ] = None,
     json: Json = False,
     settings: Settings = None,
 ) -> None:
@@ -49,17 +54,19 @@ def build(
     from cadlink.cli import terminal
     from cadlink.export import solids
     from cadlink.files import default_folder
+    from cadlink.jobs.build import kinds_left
 
+    wants_solids = "step" in kinds_left(skip)
     study = study_of(spec, settings)
     folder = output or default_folder(study.project.name)
     with terminal.progress_bar("Building") as progress:
-        result = cadlink.build(study.project, folder, progress=progress)
+        result = cadlink.build(study.project, folder, progress=progress, skip=skip)
     print_json(result) if json else terminal.show_summary(study, positions=False, space=True)
     sys.stdout.flush()
     terminal.warn(result["warnings"])
-    if study.stack.conflicts:
+    if wants_solids and study.stack.conflicts:
         terminal.note("assembly.step is left out: there is no stack")
-    elif not solids.available():
+    elif wants_solids and not solids.available():
         terminal.note(f"assembly.step is left out: it needs {solids.INSTALL}")
     terminal.note(f"Wrote {folder}")
     exit_by_verdict(study)
@@ -71,9 +78,12 @@ def draw(
     settings: Settings = None,
 ) -> None:
     """Write the drawing of the three positions, or the assembly as solids."""
+    from cadlink.export.draw import SOLID_FORMATS
+    from cadlink.export.losses import losses
+
     study = study_of(spec, settings)
     cadlink.draw(study.project, output)
-    wrote(study, output)
+    wrote(study, output, [] if output.suffix.lower() in SOLID_FORMATS else losses(study, sheet=True))
 
 
 def animate(
@@ -87,6 +97,7 @@ def animate(
 ) -> None:
     """Write one seamless loop of the motion."""
     from cadlink.cli.terminal import progress_bar
+    from cadlink.export.losses import losses
 
     sides = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", size)
     if not sides:
@@ -97,7 +108,7 @@ def animate(
         cadlink.animate(
             study.project, output, frames=frames, fps=fps, size=pixels, real_time=real_time, progress=progress
         )
-    wrote(study, output)
+    wrote(study, output, losses(study, sheet=False))
 
 
 def chart(
@@ -120,10 +131,12 @@ def chart(
 ) -> None:
     """Write the design diagram with this design marked, or another chart."""
     from cadlink.cli import terminal
+    from cadlink.export.losses import losses
     from cadlink.export.plotting import NO_DATES, figure_bytes
-    from cadlink.files import checked_suffix, write_file
+    from cadlink.files import check_replaceable, checked_suffix, write_file
 
     suffix, study = checked_suffix(output, NO_DATES), study_of(spec, settings)
+    check_replaceable(output)
     variants = {}
     for variant in compare or []:
         changed = "=" in variant and not variant.lower().endswith(".toml")
@@ -132,5 +145,5 @@ def chart(
     write_file(
         output, figure_bytes(cadlink.chart(study.project, kind and kind.lower(), compare=variants), suffix)
     )
-    terminal.warn(study.design.warnings)
+    terminal.warn([*study.design.warnings, *losses(study, sheet=False, labels=variants)])
     terminal.note(f"Wrote {output}")

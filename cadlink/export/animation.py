@@ -1,15 +1,18 @@
 """The motion as a GIF or an MP4."""
 
+import io
 import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+
+from PIL import Image
 
 from cadlink.errors import InputError
 from cadlink.export import colors
 from cadlink.export.frames import USUAL_SIZE, Frames, frame_instants
 from cadlink.export.plotting import house_style
-from cadlink.export.video import encoder, palette_of
-from cadlink.files import PathLike, checked_suffix
+from cadlink.export.video import Opener, encoder, palette_of
+from cadlink.files import PathLike, check_replaceable, checked_suffix, replacing
 from cadlink.solver.requirements import refuse_together
 from cadlink.study import Study, Subject
 from cadlink.units import checked_count, checked_number
@@ -40,9 +43,10 @@ def animate(
 
     With `real_time` the loop takes as long as the drive's cycle; give `frames` or `fps`, or neither.
     """
-    study = Study.of(subject)
+    study, suffix = Study.of(subject), checked_suffix(path, MOST_FPS)
+    check_replaceable(path)
     if real_time:
-        frames, fps = _in_real_time(study, frames, fps, checked_suffix(path, MOST_FPS))
+        frames, fps = _in_real_time(study, frames, fps, suffix)
     write_animations(study, [path], frames, fps, size, progress)
 
 
@@ -64,6 +68,15 @@ def _in_real_time(study: Study, frames: int | None, fps: float | None, suffix: s
     return frames, min(most, frames / duration)
 
 
+def still_png(study: Study) -> bytes:
+    """The first frame, which needs no ffmpeg."""
+    content = io.BytesIO()
+    with house_style():
+        frame = next(Frames(study, USUAL_SIZE).render(frame_instants(study, 2)))
+        Image.fromarray(frame).save(content, "PNG")
+    return content.getvalue()
+
+
 def write_animations(
     study: Study,
     paths: Sequence[PathLike],
@@ -71,6 +84,7 @@ def write_animations(
     fps: float | None = None,
     size: Sequence[int] = USUAL_SIZE,
     progress: Progress | None = None,
+    opened: Opener = replacing,
 ) -> None:
     """Each frame is drawn once, for all the files."""
     suffixes = [checked_suffix(path, MOST_FPS) for path in paths]
@@ -95,7 +109,9 @@ def write_animations(
                 [image.copy() for image in scene.render(frame_instants(study, 3))], colors.FLAT
             )
         writers = [
-            files.enter_context(encoder(path, (width, height), fps, palette if suffix == ".gif" else None))
+            files.enter_context(
+                encoder(path, (width, height), fps, palette if suffix == ".gif" else None, opened)
+            )
             for path, suffix in zip(paths, suffixes, strict=True)
         ]
         for done, image in enumerate(scene.render(frame_instants(study, frames)), 1):

@@ -1,15 +1,17 @@
 """A drawing or a solid model, in the format that a file's name asks for."""
 
-from cadlink.files import PathLike, checked_suffix, write_file
+from cadlink.files import PathLike, check_replaceable, checked_suffix, write_file
 from cadlink.study import Study, Subject
 
-FORMATS = (".dxf", ".pdf", ".svg", ".png", ".step", ".stp", ".stl")
+SOLID_FORMATS = (".step", ".stp", ".stl")
+FORMATS = (".dxf", ".pdf", ".svg", ".png", *SOLID_FORMATS)
 
 
 def draw(subject: Subject, path: PathLike) -> None:
     """Writes the drawing as .dxf, its sheet as .pdf, .svg or .png, or the assembly as .step or .stl."""
     suffix = checked_suffix(path, FORMATS)
-    if suffix in (".step", ".stp", ".stl"):
+    check_replaceable(path)
+    if suffix in SOLID_FORMATS:
         from cadlink.export.solids import solid_bytes
 
         write_file(path, solid_bytes(Study.of(subject), suffix))

@@ -27,7 +27,10 @@ _option_lock = threading.RLock()
 
 @contextmanager
 def _without_dates() -> Iterator[None]:
-    """ezdxf stamps the time and random identifiers on a file unless this global option is set."""
+    """ezdxf stamps the time and random identifiers on a file unless this global option is set.
+
+    It does so while it writes, so no public call can put them right before.
+    """
     with _option_lock:
         before = ezdxf.options.write_fixed_meta_data_for_testing
         ezdxf.options.write_fixed_meta_data_for_testing = True

@@ -1,8 +1,6 @@
 """The motion as columns of numbers."""
 
-import csv
-import io
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,6 +8,7 @@ import numpy as np
 from cadlink.dynamics.drive import Instants
 from cadlink.dynamics.forces import in_time, turning
 from cadlink.errors import InputError, suggestion
+from cadlink.export.csv_file import csv_text
 from cadlink.solver.jets import Reals
 from cadlink.solver.kinematics import move, transfer
 from cadlink.study import Study, Subject
@@ -135,17 +134,6 @@ class _Block:
 
 
 def table_csv(columns: dict[str, Reals]) -> str:
-    return csv_text([list(columns), *np.column_stack(list(columns.values())).tolist()])
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return text.getvalue()
-
-
-def _cell(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return value
+    rows = np.column_stack(list(columns.values())).tolist()
+    # Numbers need no quotes, and there may be millions of them.
+    return csv_text([list(columns)]) + "".join(",".join(map(repr, row)) + "\n" for row in rows)

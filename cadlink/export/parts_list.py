@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cadlink.export.kinematics_table import csv_text
+from cadlink.export.csv_file import csv_text
 from cadlink.files import safe_name
 from cadlink.geometry.contour import bounds_of
 from cadlink.geometry.parts import Part

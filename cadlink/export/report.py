@@ -2,11 +2,13 @@
 
 import base64
 import tomllib
+from collections.abc import Sequence
 from typing import Any
 
 import jinja2
 
 from cadlink.export import colors, summary
+from cadlink.export.animation import still_png
 from cadlink.export.charts.figure import figure_of
 from cadlink.export.charts.plots import KINDS
 from cadlink.export.parts_list import part_rows
@@ -18,7 +20,8 @@ from cadlink.study import Study
 from cadlink.units import number_text
 
 
-def report_html(study: Study, gif: bytes, sheet_svg: bytes) -> str:
+def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Sequence[str]) -> str:
+    """Without a `gif` it shows a still frame."""
     design, project = study.design, study.project
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(template("report")),
@@ -31,9 +34,10 @@ def report_html(study: Study, gif: bytes, sheet_svg: bytes) -> str:
         design=design,
         verdict=summary.verdict_text(study),
         color=colors.VERDICTS[study.worst.verdict] if study.worst else colors.MUTED,
-        warnings=study.warnings,
+        warnings=warnings,
         sections=summary.design_rows(design),
-        animation=_uri(gif, "gif"),
+        animation=_uri(gif, "gif") if gif else None,
+        still=None if gif else _uri(still_png(study), "png"),
         drawing=_uri(sheet_svg, "svg+xml"),
         positions=_positions(study),
         space=summary.space_rows(study)[:2],

@@ -17,13 +17,13 @@ import loky
 import psutil
 
 from cadlink.errors import InputError
-from cadlink.export.kinematics_table import csv_text
-from cadlink.files import PathLike, default_folder, replacing, safe_name
+from cadlink.export.csv_file import csv_encoding, csv_text
+from cadlink.files import PathLike, check_name, check_replaceable, default_folder, replacing, safe_name
 from cadlink.inputs.design_table import DesignRow, DesignTable
 from cadlink.inputs.spec import about, read_document, read_text
 from cadlink.inputs.spec_copy import edited, moved
 from cadlink.jobs.batch_row import RowJob, run_row
-from cadlink.jobs.output_folder import DRAFT_PREFIX
+from cadlink.jobs.output_folder import DRAFTS
 from cadlink.units import checked_count
 
 SUMMARY = "summary.csv"
@@ -55,8 +55,10 @@ def batch(
         raise InputError("workers and executor cannot be given together")
     designs, home = DesignTable(table), Path(table).resolve().parent
     out = default_folder(Path(table).stem) if folder is None else Path(folder)
+    check_name(out)
     if (out / SUMMARY).exists() and (out / SUMMARY).samefile(table):
         raise InputError(f"the summary would take the place of {table}; give another folder")
+    check_replaceable(out / SUMMARY)
     jobs = _jobs(
         designs, _base_text(base, overrides or {}, home), home, None if check_only else out.resolve()
     )
@@ -64,7 +66,7 @@ def batch(
     with (
         replacing(out / SUMMARY) as draft,
         # The columns are known only after the last row, so the rows wait on the disk.
-        tempfile.TemporaryFile("w+", encoding="utf-8", dir=draft.parent) as spool,
+        tempfile.TemporaryFile("w+", encoding="utf-8", prefix=".~", dir=draft.parent) as spool,
         _pool(executor, workers, designs.count, out) as pool,
         closing(_in_order(pool, jobs)) as rows,
     ):
@@ -166,7 +168,7 @@ def _pool(executor: Executor | None, workers: int | None, rows: int, out: Path) 
         yield pool
     except BaseException:
         pool.shutdown(kill_workers=True)
-        for draft in list(out.glob(f"*/{DRAFT_PREFIX}*")):
+        for draft in list(out.glob(f"*/{DRAFTS}")):
             shutil.rmtree(draft, ignore_errors=True)
             with suppress(OSError):
                 draft.parent.rmdir()
@@ -187,10 +189,11 @@ def _serve(parent: int) -> None:
 
 
 def _write_summary(path: Path, columns: list[str], spool: IO[str]) -> None:
-    spool.seek(0)
-    # Excel takes a file without the mark for one in the local code page.
-    encoding = "utf-8-sig" if any("\\u" in line for line in spool) else "utf-8"
-    spool.seek(0)
-    with path.open("w", encoding=encoding, errors="replace", newline="") as file:
-        file.write(csv_text([columns]))
-        file.writelines(csv_text([[row.get(column) for column in columns]]) for row in map(json.loads, spool))
+    def lines() -> Iterator[str]:
+        spool.seek(0)
+        yield csv_text([columns])
+        for row in map(json.loads, spool):
+            yield csv_text([[row.get(column) for column in columns]])
+
+    with path.open("w", encoding=csv_encoding(lines()), errors="replace", newline="") as file:
+        file.writelines(lines())

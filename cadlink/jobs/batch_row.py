@@ -8,10 +8,13 @@ from typing import Any
 from cadlink.errors import CadlinkError, NoSolutionError, fault_text
 from cadlink.export.result import check
 from cadlink.export.summary import verdict_text
-from cadlink.files import write_file
+from cadlink.files import KeptElsewhereError, check_replaceable, write_file
 from cadlink.inputs.spec import member, project_of, type_name
 from cadlink.inputs.toml_text import override, parsed
+from cadlink.project import Project
 from cadlink.study import Study
+
+SPEC = "spec.toml"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,21 @@ def run_row(job: RowJob) -> dict[str, Any]:
         return {"status": "error", "message": fault_text(error)}
 
 
+def _built(job: RowJob, keys: dict[str, Any], project: Project, folder: Path) -> dict[str, Any]:
+    from cadlink.inputs.spec_copy import edited, moved
+    from cadlink.jobs.build import build
+
+    check_replaceable(folder / SPEC)
+    spec = edited(job.base, keys, moved(job.home, folder))
+    try:
+        result = build(project, folder)
+    except KeptElsewhereError as error:
+        write_file(error.kept / SPEC, edited(job.base, keys, moved(job.home, error.kept)))
+        raise
+    write_file(folder / SPEC, spec)
+    return result
+
+
 def _run(job: RowJob) -> dict[str, Any]:
     document, keys = parsed(job.base), job.keys
     mechanism = member(document, "mechanism")
@@ -47,14 +65,7 @@ def _run(job: RowJob) -> dict[str, Any]:
         keys = {"mechanism": None} | keys
     override(document, keys)
     project = project_of(document, "", job.home.joinpath)
-    result = check(project)
-    if job.folder:
-        from cadlink.inputs.spec_copy import edited, moved
-        from cadlink.jobs.build import build
-
-        spec = edited(job.base, keys, moved(job.home, job.folder))
-        build(project, job.folder)
-        write_file(job.folder / "spec.toml", spec)
+    result = _built(job, keys, project, job.folder) if job.folder else check(project)
     space = result["space"]
     xmin, ymin, xmax, ymax = space["bounds"]
     return {

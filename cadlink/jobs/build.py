@@ -1,64 +1,134 @@
 """The main job: every file of a project, in one folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from cadlink.errors import InputError
 from cadlink.export import solids
 from cadlink.export.animation import write_animations
+from cadlink.export.csv_file import csv_bytes
 from cadlink.export.cut_files import envelope_document, part_drawings
 from cadlink.export.drafting.drawing import drawing
 from cadlink.export.drafting.printing import Prints
 from cadlink.export.dxf import dxf_bytes
 from cadlink.export.kinematics_table import table, table_csv
-from cadlink.export.parts_list import parts_csv
+from cadlink.export.losses import losses
+from cadlink.export.parts_list import part_files, parts_csv
 from cadlink.export.report import report_html
 from cadlink.export.result import check, json_text
-from cadlink.files import PathLike, default_folder, write_file
-from cadlink.jobs.output_folder import replacing_files
+from cadlink.export.video import FfmpegError
+from cadlink.files import PathLike, default_folder, free_name, in_place, move, patiently, writing_errors
+from cadlink.jobs.output_folder import foreign_files, replacing_files
 from cadlink.study import Study, Subject
+
+# The files of a build by their extension, but for those in parts/.
+FILES = {
+    "csv": ["kinematics.csv", "parts.csv"],
+    "dxf": ["drawing.dxf", "envelope.dxf", "parts-layout.dxf"],
+    "gif": ["motion.gif"],
+    "html": ["report.html"],
+    "json": ["result.json"],
+    "mp4": ["motion.mp4"],
+    "pdf": ["drawing.pdf"],
+    "step": ["assembly.step"],
+}
+ANIMATIONS = {"gif": "motion.gif", "mp4": "motion.mp4"}
 
 
 def build(
-    subject: Subject, folder: PathLike | None = None, *, progress: Callable[[int, int], None] | None = None
+    subject: Subject,
+    folder: PathLike | None = None,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+    skip: Iterable[str] | None = None,
 ) -> dict[str, Any]:
     """Writes all files into `folder`, by default outputs/<name>, and returns the result of `check`.
 
-    A design that does not fit gets its files too. If anything fails, the folder stays as it was.
-    `progress` is told how much is done, and of how much.
+    A design that does not fit gets its files too. If anything fails, the earlier files stay as they were.
+    `progress` is told how much is done, and of how much. `skip` leaves files out by their extension, as in
+    ["step", "mp4"]. The result's `warnings` also tell what the files lack.
     """
-    study = Study.of(subject)
-    project = study.project
+    study, kinds = Study.of(subject), kinds_left(skip)
+    folder = default_folder(study.project.name) if folder is None else Path(folder)
+    if not solids.available():
+        kinds -= {"step"}
+    names = [name for kind in FILES if kind in kinds for name in FILES[kind]]
+    if "dxf" in kinds:
+        names += part_files(study)
+    foreign = foreign_files(folder, ANIMATIONS.values())
     # Out of 100, roughly by the time that each step takes.
     report = progress or (lambda done, total: None)
-    with replacing_files(default_folder(project.name) if folder is None else Path(folder)) as out:
-        result = check(project)
-        write_file(out / "result.json", json_text(result))
-        write_file(out / "kinematics.csv", table_csv(table(project)))
-        # Excel takes a file without the mark for one in the local code page.
-        listed = parts_csv(study)
-        write_file(out / "parts.csv", listed if listed.isascii() else f"\ufeff{listed}")
+    with replacing_files(folder, [*names, *foreign]) as out:
+        result = check(study.project)
+        warnings = list(result["warnings"])
+        if kinds & {"dxf", "pdf", "html", "gif", "mp4"}:
+            warnings += losses(study, sheet=bool(kinds & {"dxf", "pdf", "html"}))
+        document = cache(lambda: drawing(study.project))
+        prints = cache(lambda: Prints(document()))
+        if "csv" in kinds:
+            _write(out / "kinematics.csv", csv_bytes(table_csv(table(study.project))))
+            _write(out / "parts.csv", csv_bytes(parts_csv(study)))
         report(10, 100)
-        document = drawing(project)
-        for name, it in {
-            "drawing.dxf": document,
-            "envelope.dxf": envelope_document(study),
-            **part_drawings(project),
-        }.items():
-            write_file(out / name, dxf_bytes(it))
+        if "dxf" in kinds:
+            drawings = {"drawing.dxf": document(), "envelope.dxf": envelope_document(study)}
+            for name, it in (drawings | part_drawings(study.project)).items():
+                _write(out / name, dxf_bytes(it))
         report(25, 100)
-        prints = Prints(document)
-        write_file(out / "drawing.pdf", prints.file(".pdf"))
+        if "pdf" in kinds:
+            _write(out / "drawing.pdf", prints().file(".pdf"))
         report(35, 100)
-        write_animations(
-            study,
-            [out / "motion.gif", out / "motion.mp4"],
-            progress=lambda done, total: report(35 + 20 * done // total, 100),
-        )
-        page = report_html(study, (out / "motion.gif").read_bytes(), prints.file(".svg"))
-        write_file(out / "report.html", page)
+        animations = [out / name for kind, name in ANIMATIONS.items() if kind in kinds]
+        warnings += _animate(study, animations, lambda done, total: report(35 + 20 * done // total, 100))
+        # An animation that is neither replaced nor ours to remove must not pass for this design's.
+        outdated = {name: free_name(folder / name, "-old") for name in foreign if not (out / name).exists()}
+        warnings += [f"{name} is not of this build, and is now {it.name}" for name, it in outdated.items()]
+        if "html" in kinds:
+            gif = (out / "motion.gif").read_bytes() if (out / "motion.gif").exists() else None
+            _write(out / "report.html", report_html(study, gif, prints().file(".svg"), warnings).encode())
         report(75, 100)
-        if solids.available() and not study.stack.conflicts:
-            write_file(out / "assembly.step", solids.solid_bytes(study, ".step"))
+        if "step" in kinds and not study.stack.conflicts:
+            _write(out / "assembly.step", solids.solid_bytes(study, ".step"))
+        result["warnings"] = warnings
+        if "json" in kinds:
+            _write(out / "result.json", json_text(result).encode())
         report(100, 100)
+    for name, place in outdated.items():
+        with writing_errors(folder / name):
+            move(folder / name, place)
     return result
+
+
+def kinds_left(skip: Iterable[str] | None) -> set[str]:
+    """The extensions to write. An item of `skip` may name several, with commas between."""
+    items = [skip] if isinstance(skip, str) else skip or []
+    kinds = set(FILES)
+    for word in (word.strip() for item in items for word in str(item).split(",")):
+        kind = word.lower().removeprefix(".")
+        if word and kind not in FILES:
+            raise InputError(f"cannot skip '{word}': choose from {', '.join(FILES)}")
+        kinds.discard(kind)
+    if not kinds:
+        raise InputError("skip leaves no file to write")
+    return kinds
+
+
+def _write(path: Path, content: bytes) -> None:
+    with in_place(path) as file:
+        file.write_bytes(content)
+
+
+def _animate(study: Study, paths: list[Path], progress: Callable[[int, int], None]) -> list[str]:
+    """Returns a warning if ffmpeg cannot make them: the other files do not need it."""
+    if not paths:
+        return []
+    try:
+        write_animations(study, paths, progress=progress, opened=in_place)
+    except FfmpegError as error:
+        for path in paths:
+            with writing_errors(path):
+                patiently(partial(path.unlink, missing_ok=True))
+        left_out = " and no ".join(path.name for path in paths)
+        return [f"there is no {left_out}: {error}, or build with --skip gif,mp4"]
+    return []

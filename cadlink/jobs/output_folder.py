@@ -1,50 +1,84 @@
 """Replaces the files of a folder as a set, and clears away only those that an earlier run wrote."""
 
 import hashlib
+import os
 import shutil
-import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cadlink.errors import InputError
-from cadlink.files import writing_errors
+from cadlink.files import (
+    KeptElsewhereError,
+    check_name,
+    check_replaceable,
+    free_name,
+    keep,
+    move,
+    new_draft,
+    patiently,
+    writing_errors,
+)
 
 # A line for each file written: its SHA-256 and its name.
 LEDGER = ".cadlink-files"
-DRAFT_PREFIX = ".cadlink-draft-"
+DRAFT_NAME = ".~cl-{}"
+DRAFTS = DRAFT_NAME.format("[0-9a-f]" * 4)
 # In seconds. A draft folder this old was left by a run that was killed.
 ABANDONED = 3600
+# Visible folders, which no later run clears away.
+OLD_FILES, NEW_FILES = "old-files", "new-files"
 
 
 @contextmanager
-def replacing_files(folder: Path) -> Iterator[Path]:
-    """Gives an empty folder. If the block succeeds, its files move into `folder`."""
+def replacing_files(folder: Path, names: Collection[str]) -> Iterator[Path]:
+    """Gives an empty folder. If the block succeeds, its files move into `folder`.
+
+    Refuses at once if one of `names`, or a file of the last run, cannot be replaced.
+    """
+    check_name(folder)
+    for name in dict.fromkeys([*names, *_unchanged(folder), LEDGER]):
+        check_replaceable(folder / name)
     with writing_errors(folder):
         missing = [it for it in (folder, *folder.parents) if not it.exists()]
         folder.mkdir(parents=True, exist_ok=True)
-        for old in folder.glob(f"{DRAFT_PREFIX}*"):
-            if time.time() - old.stat().st_mtime > ABANDONED:
-                shutil.rmtree(old, ignore_errors=True)
-        drafts = Path(tempfile.mkdtemp(prefix=DRAFT_PREFIX, dir=folder))
-    # A folder of its own, since files moved out of a private one would stay private on Windows.
-    fresh = drafts.with_name(drafts.name + "-new")
+        for old in folder.glob(DRAFTS):
+            with suppress(OSError):
+                if time.time() - old.stat().st_mtime > ABANDONED:
+                    shutil.rmtree(old)
+        # Not by tempfile, since files moved out of a private folder would stay private on Windows.
+        fresh = new_draft(folder, DRAFT_NAME, Path.mkdir)
     try:
-        with writing_errors(folder):
-            fresh.mkdir()
         try:
             yield fresh
         except InputError as error:
             raise InputError(str(error).replace(str(fresh), str(folder))) from error
         with writing_errors(folder):
-            _publish(fresh, folder, drafts)
+            _publish(fresh, folder)
     finally:
-        for draft in (drafts, fresh):
-            shutil.rmtree(draft, ignore_errors=True)
-        for made in missing:
-            with suppress(OSError):
-                made.rmdir()
+        _remove(fresh)
+        _remove_if_empty(missing)
+
+
+def foreign_files(folder: Path, names: Iterable[str]) -> list[str]:
+    """Those of `names` that exist and that a run would leave alone, since the last did not write them so."""
+    there = [name for name in names if os.path.isfile(folder / name)]  # noqa: PTH113 (it never raises)
+    ours = set(_unchanged(folder)) if there else set()
+    return [name for name in there if name not in ours]
+
+
+def _remove(folder: Path) -> None:
+    with suppress(OSError):
+        patiently(lambda: shutil.rmtree(folder))
+    # All but a file that is still held.
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _remove_if_empty(folders: Iterable[Path]) -> None:
+    for folder in folders:
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def _digest(path: Path) -> str:
@@ -52,29 +86,66 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _publish(fresh: Path, folder: Path, attic: Path) -> None:
+def _publish(fresh: Path, folder: Path) -> None:
     names = sorted(path.relative_to(fresh).as_posix() for path in fresh.rglob("*") if path.is_file())
-    ledger = "".join(f"{_digest(fresh / name)}  {name}\n" for name in names)
-    (fresh / LEDGER).write_bytes(ledger.encode())
-    stale = [name for name in _unchanged(folder) if name not in names]
-    undo: list[tuple[Path, Path]] = []
+    # The old files wait under a visible name, so that not even a kill can hide them.
+    attic = free_name(folder / OLD_FILES)
+    old = [*(name for name in _unchanged(folder) if name not in names), *names, LEDGER]
+    arrived: list[str] = []
     try:
+        with writing_errors(folder / LEDGER):
+            patiently(lambda: _write_ledger(fresh, names))
         # All old files step aside first: on Windows, one that is open in another program fails here.
-        for number, name in enumerate([*stale, *names, LEDGER]):
+        for name in old:
             with writing_errors(folder / name):
                 if (folder / name).is_dir():
                     raise InputError(f"cannot write {folder / name}: it is a folder")
                 if (folder / name).exists():
-                    undo.append(((folder / name).replace(attic / str(number)), folder / name))
+                    (attic / name).parent.mkdir(parents=True, exist_ok=True)
+                    move(folder / name, attic / name)
         for name in [*names, LEDGER]:
             with writing_errors(folder / name):
                 (folder / name).parent.mkdir(exist_ok=True)
-                undo.append(((fresh / name).replace(folder / name), fresh / name))
-    except BaseException:
-        for moved, home in reversed(undo):
-            with suppress(OSError):
-                moved.replace(home)
-        raise
+                arrived.append(name)
+                move(fresh / name, folder / name)
+    except BaseException as error:
+        trouble = _roll_back(fresh, folder, attic, old, arrived)
+        if not isinstance(error, InputError):
+            if trouble:
+                raise InputError(f"the run was stopped{trouble}") from error
+            raise
+        kept = free_name(folder / NEW_FILES)
+        if keep(fresh, kept):
+            raise KeptElsewhereError(f"{error}; the new files are kept in {kept}{trouble}", kept) from error
+        raise InputError(f"{error}{trouble}") from error
+    _remove(attic)
+
+
+def _write_ledger(fresh: Path, names: Iterable[str]) -> None:
+    (fresh / LEDGER).write_bytes("".join(f"{_digest(fresh / name)}  {name}\n" for name in names).encode())
+
+
+def _roll_back(fresh: Path, folder: Path, attic: Path, old: Iterable[str], arrived: Iterable[str]) -> str:
+    """Deletes no file. Returns the close of a message about what could not be undone."""
+    stuck = []
+    for name in arrived:
+        if not (fresh / name).exists():
+            try:
+                move(folder / name, fresh / name)
+            except OSError:
+                stuck.append(name)
+                with suppress(OSError):
+                    shutil.copyfile(folder / name, fresh / name)
+    for name in old:
+        with suppress(OSError):
+            if (attic / name).exists():
+                move(attic / name, folder / name)
+                stuck = [it for it in stuck if it != name]
+    _remove_if_empty([*sorted(attic.rglob("*"), reverse=True), attic])
+    trouble = f"; {folder} has the new {', '.join(stuck)} among its earlier files" if stuck else ""
+    if attic.exists():
+        trouble += f"; earlier files that could not be put back are in {attic}"
+    return trouble
 
 
 def _unchanged(folder: Path) -> Iterator[str]:
@@ -85,7 +156,9 @@ def _unchanged(folder: Path) -> Iterator[str]:
             with suppress(OSError, ValueError):
                 path = folder / name
                 if (
-                    path.resolve().is_relative_to(folder.resolve())
+                    ".." not in Path(name).parts
+                    and not Path(name).anchor
+                    and path.resolve().is_relative_to(folder.resolve())
                     and path.is_file()
                     and _digest(path) == digest
                 ):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cadlink.errors import InputError
 from cadlink.export.animation import animate
+from cadlink.export.csv_file import csv_bytes
 from cadlink.export.draw import draw
 from cadlink.export.kinematics_table import table, table_csv
 from cadlink.files import safe_name
@@ -21,7 +22,7 @@ def download(draft: Draft, shelf: Shelf) -> bytes:
     """`draft.about` is the file's extension."""
     project, kind = draft.project(shelf), draft.about
     if kind in ("toml", "csv"):
-        return (draft.spec if kind == "toml" else table_csv(table(project))).encode()
+        return draft.spec.encode() if kind == "toml" else csv_bytes(table_csv(table(project)))
     if kind not in ("dxf", "pdf", "gif", "mp4", "zip"):
         raise InputError(f"there is no download of the kind '{kind}'")
     with tempfile.TemporaryDirectory() as name:

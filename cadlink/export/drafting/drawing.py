@@ -64,6 +64,7 @@ def drawing(subject: Subject) -> Drawing:
 def _add_to_paper(sheet: Paperspace, block: str, at: complex) -> Insert:
     insert = sheet.add_blockref(block, pair(at), dxfattribs={"layer": "SHEET"})
     # LibreCAD would draw the sheet over the model. It alone skips an insert of no columns; others read one.
+    # No public call of ezdxf takes that value.
     insert.dxf.unprotected_set("column_count", 0)
     return insert
 

@@ -11,8 +11,9 @@ from ezdxf.addons.drawing import RenderContext, config
 from ezdxf.addons.drawing.backend import Backend, BkPath2d, BkPoints2d
 from ezdxf.addons.drawing.frontend import UniversalFrontend
 from ezdxf.addons.drawing.pipeline import RenderPipeline2d
-from ezdxf.addons.drawing.properties import BackendProperties, LayoutProperties
+from ezdxf.addons.drawing.properties import BackendProperties, LayoutProperties, Properties
 from ezdxf.document import Drawing
+from ezdxf.entities import DXFGraphic, MText, Text
 from ezdxf.fonts import fonts
 from ezdxf.layouts import Layout
 from ezdxf.math import Vec2
@@ -23,6 +24,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
+from cadlink.export.fallback_fonts import best_font
 from cadlink.export.lettering import font_folder, text_width
 from cadlink.export.plotting import NO_DATES, figure_bytes, house_style
 
@@ -42,7 +44,30 @@ def _ensure_font() -> None:
         fonts.font_manager.scan_folder(font_folder())
 
 
+def _choose_font(entity: DXFGraphic, properties: Properties) -> None:
+    """ezdxf draws a text in one font, and falls back on no other for a letter that it lacks."""
+    if not isinstance(entity, Text | MText) or _has_letters(
+        properties.font, text := str(entity.plain_text())
+    ):
+        return
+    font = best_font(text)[0]
+    if not fonts.font_manager.has_font(font.name):
+        fonts.font_manager.scan_folder(font.parent)
+    properties.font = fonts.find_font_face(font.name)
+
+
+def _has_letters(face: fonts.FontFace | None, text: str) -> bool:
+    if text.isascii():
+        return True
+    if face is None or not face.filename.lower().endswith((".ttf", ".ttc", ".otf")):
+        return False
+    letters = fonts.font_manager.ttf_font_from_font_face(face).getBestCmap() or {}
+    return all(ord(it) in letters for it in text if it.isprintable())
+
+
 class _Pipeline(RenderPipeline2d):
+    """ezdxf has no setting for this. Its version is bounded, since the pipeline is no public interface."""
+
     def get_vp_ltype_scale(self) -> float:
         """Our patterns are in model units, so they shrink with the view, as $PSLTSCALE = 0 says."""
         return self.current_vp_scale
@@ -111,6 +136,7 @@ def _inked(sheet: Layout) -> _Ink:
     colors.set_colors("#ffffff")
     settings = config.Configuration(min_dash_length=1e-9, image_policy=config.ImagePolicy.IGNORE)
     frontend = UniversalFrontend(RenderContext(sheet.doc, export_mode=True), _Pipeline(ink), settings)
+    frontend.push_property_override_function(_choose_font)
     frontend.draw_layout(sheet, layout_properties=colors)
     return ink
 
@@ -147,7 +173,7 @@ class Prints:
     def file(self, suffix: str) -> bytes:
         """A PDF has a page for each sheet; a picture has the sheets one below the other."""
         (width, height), count = self._size, len(self._inks)
-        with house_style():
+        with house_style(entity.plain_text() for ink in self._inks for entity, _ in ink.texts.values()):
             if suffix == ".pdf":
                 content = io.BytesIO()
                 with PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:

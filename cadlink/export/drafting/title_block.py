@@ -6,7 +6,8 @@ from typing import Any
 
 from ezdxf import bbox, xref
 from ezdxf.document import Drawing
-from ezdxf.entities import Attrib, DXFGraphic, Insert
+from ezdxf.entities import Attrib, DXFGraphic, Insert, MText, Text
+from ezdxf.entities.copy import CopyNotSupported
 from ezdxf.layouts import BlockLayout
 from ezdxf.math import Matrix44
 
@@ -34,6 +35,25 @@ WHOLE_SHEET = 0.8
 # In mm: the room for each field of our own block, where it is not the usual one.
 FIELD_ROOM = {"TITLE": 122.0, "COMPANY": 59.0, "NUMBER": 59.0, "TYPE": 59.0, "AUTHOR": 59.0}
 USUAL_ROOM = 22.0
+# The entities that both the DXF and its prints show.
+SHOWN = {
+    *(
+        "LINE",
+        "ARC",
+        "CIRCLE",
+        "ELLIPSE",
+        "SPLINE",
+        "POLYLINE",
+        "LWPOLYLINE",
+        "XLINE",
+        "RAY",
+        "MLINE",
+        "HELIX",
+    ),
+    *("HATCH", "MPOLYGON", "SOLID", "TRACE", "3DFACE", "MESH", "WIPEOUT", "POINT", "INSERT", "VIEWPORT"),
+    *("TEXT", "MTEXT", "ATTDEF", "ATTRIB", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER"),
+}
+LOST_NAMES = {"IMAGE": "an image", "OLE2FRAME": "an embedded object", "XREF": "an external reference"}
 
 
 def _tag(text: str) -> str:
@@ -51,6 +71,8 @@ class TitleBlock:
         if not filled:
             raise InputError(f"the title block {path} is empty")
         self.layout = filled[0]
+        # Before unpacking, which drops what cannot be copied.
+        self._kinds = dict.fromkeys(_kind(it) for it in _nested(self.layout, set()))
         # Attributes in an inserted block are filled like loose ones.
         for insert in [it for it in self.layout if isinstance(it, Insert) and any(_attributes([it]))]:
             _unpack(insert, self.layout)
@@ -69,6 +91,18 @@ class TitleBlock:
             )
         self.size = (self.high - self.low) * self.factor
         self.tags = [_tag(it.dxf.tag) for it in self.layout.query("ATTDEF")]
+
+    def losses(self) -> list[str]:
+        """A warning for each kind of entity that does not come through, which is mostly a logo."""
+        return [
+            f"the title block has {LOST_NAMES.get(kind, 'an entity')} ({kind}), which the prints do not show "
+            "and the DXF may lack; draw a logo with lines and hatches instead"
+            for kind in self._kinds
+            if kind not in SHOWN
+        ]
+
+    def texts(self) -> list[str]:
+        return [str(it.plain_text()) for it in _nested(self.entities, set()) if isinstance(it, Text | MText)]
 
     def _fills(self, paper: complex) -> bool:
         return all(WHOLE_SHEET * part(paper) <= part(self.size) <= part(paper) + 1 for part in (_real, _imag))
@@ -187,12 +221,29 @@ def _attributes(entities: Iterable[DXFGraphic]) -> Iterator[DXFGraphic]:
             yield from block.attdefs()
 
 
+def _nested(entities: Iterable[DXFGraphic], seen: set[str]) -> Iterator[DXFGraphic]:
+    """With those of inserted blocks, each block once."""
+    for entity in entities:
+        yield entity
+        if isinstance(entity, Insert) and entity.dxf.name not in seen:
+            seen.add(entity.dxf.name)
+            yield from _nested(entity.block() or [], seen)
+
+
+def _kind(entity: DXFGraphic) -> str:
+    block = entity.block() if isinstance(entity, Insert) else None
+    return "XREF" if block is not None and block.block_record.is_xref else entity.dxftype()
+
+
 def _unpack(insert: Insert, layout: Any) -> None:
     block = insert.block()
     assert block is not None
     shown = {attribute.dxf.tag: attribute.dxf.text for attribute in insert.attribs}
     for entity in block:
-        copy = entity.copy().transform(insert.matrix44())
+        try:
+            copy = entity.copy().transform(insert.matrix44())
+        except (CopyNotSupported, NotImplementedError):
+            continue
         if copy.dxftype() == "ATTDEF":
             copy.dxf.text = shown.get(copy.dxf.tag, copy.dxf.text)
         layout.add_entity(copy)
