@@ -9,17 +9,17 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.dynamics.drive import Cycle, Instants
-from cadlink.dynamics.duty import Duty, duty_of
+from cadlink.dynamics.duty import Duty, duty_of, stroke_warnings
 from cadlink.dynamics.forces import Forces, forces_of
 from cadlink.dynamics.loads import Inertia, Loads, inertia_of, likely_slips
 from cadlink.errors import InputError, suggestion
 from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
-from cadlink.geometry.contour import Contour, mapped, rings_of
+from cadlink.geometry.contour import Contour, bounds_of, mapped, rings_of
 from cadlink.geometry.envelope import link_envelope, united
 from cadlink.geometry.frame import FrameSymbols, frame_symbols
 from cadlink.geometry.links import Hardware, make_hardware
-from cadlink.geometry.parts import Part, make_parts
+from cadlink.geometry.parts import Part, make_parts, wall_warnings
 from cadlink.geometry.regions import Obstacle, Space, cavities, obstacles_of
 from cadlink.geometry.stack import Stack, find_stack
 from cadlink.project import Project
@@ -34,6 +34,8 @@ TINY_TOLERANCE = 1e-4
 FINEST_TOLERANCE = 1e-8
 HUGE_TOLERANCE = 1e-7
 COARSEST_TOLERANCE = 0.05
+# Times the mechanism's size. A housing that was drawn in mm and read as cm is larger than this.
+VAST_REGION = 10
 
 Subject = Design | Project
 
@@ -194,6 +196,7 @@ class Study:
                 found.append(
                     f"'{obstacle.name}' looks like a housing's wall, and the mechanism is outside it"
                 )
+            found += self._size_warnings(obstacle)
             if not finding.settled:
                 low, high = (number_text(bound, 10) for bound in finding.bounds)
                 found.append(
@@ -204,6 +207,8 @@ class Study:
             found.append("a clearance is required and no region is given, so nothing is checked")
         if self.project.loads:
             found += likely_slips(self.project.loads, self.design)
+            found += stroke_warnings(self.design, self.cycle, self.forces)
+        found += wall_warnings(self.design, self.hardware, self.project.parts.hole_clearance, self.tolerance)
         if self.stack.conflicts:
             causes = " and ".join(conflict.text(self.linkage) for conflict in self.stack.conflicts)
             found.append(f"the links cannot be stacked in parallel planes: {causes}")
@@ -211,6 +216,17 @@ class Study:
             places = " and ".join(input_text(self.design, value) for value in self.duty.dead_inputs)
             found.append(f"at input {places} the linkage is at a dead point, where its forces have no bound")
         return list(dict.fromkeys(found))
+
+    def _size_warnings(self, obstacle: Obstacle) -> list[str]:
+        (low, high), (xmin, ymin, xmax, ymax) = bounds_of(obstacle.region.contours), self.envelope.bounds
+        size = high - low
+        times = max(size.real, size.imag) / max(xmax - xmin, ymax - ymin)
+        if times <= VAST_REGION:
+            return []
+        return [
+            f"'{obstacle.name}' is {number_text(size.real, 5)} × {number_text(size.imag, 5)} {self.units}, "
+            f"{times:.0f} times the size of the mechanism; check its units and its scale"
+        ]
 
     def _is_beside_cavity(self, wall: Obstacle) -> bool:
         if len(wall.region.contours) < 2:

@@ -67,7 +67,8 @@ def fixed_text(value: float, decimals: int) -> str:
 
 
 def angle_text(degrees: float) -> str:
-    return f"{number_text(degrees, 3) if 1e-9 < abs(degrees) < 1 else fixed_text(degrees, 2)}°"
+    """A search finds an angle to about 1e-6°, so what is near that is noise."""
+    return f"{number_text(degrees, 3) if 5e-5 < abs(degrees) < 1 else fixed_text(degrees, 2)}°"
 
 
 def quantity_text(name: str, value: float | str | bool, units: str) -> str:

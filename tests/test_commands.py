@@ -145,9 +145,7 @@ def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, t
         [sys.executable, "-c", script, "build", spec(), "-o", tmp_path / "out"], stderr=subprocess.PIPE
     ) as build:
         while not any(
-            it.stat().st_size
-            for it in (tmp_path / "out").glob("*/motion.*")
-            if len(build.children()) == 2
+            it.stat().st_size for it in (tmp_path / "out").glob("*/motion.*") if len(build.children()) == 2
         ):
             assert build.poll() is None
             time.sleep(0.02)

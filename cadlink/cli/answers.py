@@ -42,6 +42,7 @@ def table(
     settings: Settings = None,
 ) -> None:
     """Print the motion as CSV."""
+    from cadlink.cli.streams import print_csv
     from cadlink.cli.terminal import warn
     from cadlink.export.kinematics_table import table_csv
     from cadlink.inputs.spec import about
@@ -55,7 +56,7 @@ def table(
                 quantity(it, "angle" if study.linkage.turns else "length", study.units)
                 for it in at.split(",")
             ]
-    sys.stdout.write(table_csv(cadlink.table(study.project, steps=steps, at=inputs)))
+    print_csv(table_csv(cadlink.table(study.project, steps=steps, at=inputs)))
     warn(study.design.warnings)
 
 

@@ -9,11 +9,15 @@ import numpy as np
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.loads import Inertia, Loads
 from cadlink.geometry.contour import cross
+from cadlink.solver.description import STILL
 from cadlink.solver.design import Design
 from cadlink.solver.jets import Flags, Jet, Points, Reals
 from cadlink.solver.kinematics import CLOSURE_ROUNDING, Motion, move, transfer
 from cadlink.solver.linkage import SlidingPair
 from cadlink.units import MM_PER_UNIT
+
+# A force below this share of the largest that is applied is rounding.
+NOISE = 1e-8
 
 
 def in_time(jet: Jet, instants: Instants) -> tuple[Any, Any]:
@@ -52,11 +56,17 @@ class Forces:
     sides: dict[str, Reals]
 
 
-def _load(design: Design, loads: Loads, motion: Motion, instants: Instants) -> tuple[Reals, float]:
-    """The load's size, and +1 if the output rises from position 1 to 2."""
+def working_way(design: Design) -> float:
+    """+1 if the output rises from position 1 to 2, else −1."""
     first, second = (value for _, value in design.stations[:2])
-    way = 1.0 if transfer(move(design.linkage, second), first)[0][0] >= 0 else -1.0
-    output, slope, _ = transfer(motion, first)
+    rise = transfer(move(design.linkage, second), first)[0][0]
+    return 1.0 if rise >= -STILL * (design.linkage.size if design.linkage.output.direction else 360) else -1.0
+
+
+def _load(design: Design, loads: Loads, motion: Motion, instants: Instants) -> tuple[Reals, float]:
+    """The load's size, and the working way."""
+    way = working_way(design)
+    output, slope, _ = transfer(motion, design.stations[0][1])
     if loads.table is None:
         load = np.full(len(output), float(loads.force or loads.torque or 0))
     else:
@@ -93,22 +103,33 @@ def forces_of(
         work -= way * load * turning(motion.poses[output.name].rotation).first
     else:
         holders = linkage.bodies_on(output.name)
-        body = next((name for name in holders if name in linkage.guides), holders[0])
-        joint = motion.joints[output.name]
-        balance.apply(body, -way * load * output.direction, joint.value, 0.0)
+        # A slider takes its load itself. Between other links the pin does, since none of them comes first.
+        carriers = [name for name in holders if name in linkage.guides or len(holders) == 1]
+        joint, force = motion.joints[output.name], -way * load * output.direction
+        if carriers:
+            balance.apply(carriers[0], force, joint.value, 0.0)
+        else:
+            balance.apply_to_pin(output.name, force)
         work -= way * load * (joint.first * output.direction.conjugate()).real * metres
+    noise = NOISE * balance.largest_applied()
+    work = _cleaned(work, noise * metres * (linkage.size if linkage.turns else 1))
     effort = -work / (1 if linkage.turns else metres)
     held, sides = balance.solve(dead_points(motion))
     on_frame = {joint: -np.sum(held[joint], axis=0) for joint in linkage.fixed}
+    on_frame = {joint: _cleaned(force, noise) for joint, force in on_frame.items()}
     pins = {joint: np.abs([*it, on_frame.get(joint, 0 * load)]).max(axis=0) for joint, it in held.items()}
     return Forces(
         load,
         bounded(effort * np.sign(cycle.span)),
         bounded(-work * instants.speeds),
-        {joint: bounded(force) for joint, force in pins.items()},
+        {joint: bounded(_cleaned(force, noise)) for joint, force in pins.items()},
         {joint: design.placement.vector(np.asarray(force)) for joint, force in on_frame.items()},
-        {name: bounded(force) for name, force in sides.items()},
+        {name: bounded(_cleaned(force, noise)) for name, force in sides.items()},
     )
+
+
+def _cleaned(values: Any, noise: Reals) -> Any:
+    return np.where(np.abs(values) < noise, 0, values)
 
 
 def bounded(values: Reals) -> Reals:
@@ -124,7 +145,9 @@ class _Balance:
         self.rows = {name: 3 * index for index, name in enumerate(motion.linkage.bodies)}
         linkage = motion.linkage
         self.joints = [it for it in linkage.joints if it in linkage.fixed or len(linkage.bodies_on(it)) > 1]
-        self.size = 3 * len(self.rows) + 2 * len(set(self.joints) - linkage.fixed.keys())
+        moving = [joint for joint in self.joints if joint not in linkage.fixed]
+        self.pin_rows = {joint: 3 * len(self.rows) + 2 * index for index, joint in enumerate(moving)}
+        self.size = 3 * len(self.rows) + 2 * len(moving)
         self.known = self._nothing()
 
     def _nothing(self) -> Reals:
@@ -139,17 +162,27 @@ class _Balance:
     def apply(self, body: str, force: Any, at: Any, moment: Any) -> None:
         self._add(self.known, body, force, at, moment)
 
+    def apply_to_pin(self, joint: str, force: Any) -> None:
+        """A pin's rows sum what it puts on its links, which is what acts on it."""
+        self.known[:, self.pin_rows[joint]] -= np.real(force)
+        self.known[:, self.pin_rows[joint] + 1] -= np.imag(force)
+
+    def largest_applied(self) -> Reals:
+        """At each input. A moment counts as a force at the end of the longest bar."""
+        sizes = np.abs(self.known)
+        sizes[:, 2 : 3 * len(self.rows) : 3] /= self.motion.linkage.size * self.metres
+        return np.asarray(np.where(np.isfinite(sizes), sizes, 0).max(axis=1))
+
     def solve(self, dead: Flags) -> tuple[dict[str, list[Points]], dict[str, Reals]]:
         """The force of each pin on each of its links, and the side force on each slider and block."""
         motion, linkage = self.motion, self.motion.linkage
-        columns, row = [], 3 * len(self.rows)
+        columns = []
         for joint in self.joints:
             for body in linkage.bodies_on(joint):
                 for axis, unit in enumerate((1, 1j)):
                     columns.append(self._add(self._nothing(), body, unit, motion.at(joint), 0))
                     if joint not in linkage.fixed:
-                        columns[-1][:, row + axis] = 1
-            row += 2 * (joint not in linkage.fixed)
+                        columns[-1][:, self.pin_rows[joint] + axis] = 1
         sliding = [*linkage.guides, *linkage.channels]
         for name in sliding:
             pose = motion.poses[name]

@@ -56,6 +56,8 @@ class Loads:
     gravity: bool | Sequence[float] = False
     density: float = STEEL
     each: Mapping[str, Mass] = field(default_factory=dict)
+    # What the reader of the table's file left out or guessed.
+    _table_warnings: tuple[str, ...] = field(default=(), init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         given = {name: getattr(self, name) for name in ("force", "torque", "table")}
@@ -97,6 +99,7 @@ def likely_slips(loads: Loads, design: Design) -> list[str]:
         for it in densities
         if it and it < LIGHTEST_SOLID
     ]
+    found += loads._table_warnings
     if loads.table is not None:
         linkage, (rows, _) = design.linkage, np.transpose(loads.table)
         outputs = transfer(move(linkage, linkage.inputs(360)), design.stations[0][1])[0]

@@ -15,12 +15,13 @@ from cadlink.geometry.links import Link
 from cadlink.geometry.sweep import Sweep
 from cadlink.geometry.turning import turned_rings
 from cadlink.geometry.winding import Curves, grow, segments_of
-from cadlink.solver.jets import Flags, Points
+from cadlink.solver.jets import Flags, Points, Reals
 from cadlink.solver.linkage import Linkage
 
 # These can fall to either side, so the envelope grows by them, and they count twice.
 STRAY_SHARE = 0.27
 FLATTEN_SHARE = 0.1  # taken from the stray's share, by an outline with curves
+STANDSTILL_SHARE = 0.005  # taken from the stray's share, by poses that count as one
 SIMPLIFY_SHARE = 0.1
 GRID_SHARE = 0.001
 # These only add.
@@ -51,13 +52,16 @@ def link_envelope(linkage: Linkage, link: Link, tolerance: float, margin: float 
 def _stepped_rings(sweep: Sweep, tolerance: float) -> list[Points]:
     """Rings about the cells of the whole motion."""
     shape = sweep.shape
-    inputs = sweep.steps(STRAY_SHARE * tolerance - shape.error)
+    inputs = sweep.steps((STRAY_SHARE - STANDSTILL_SHARE) * tolerance - shape.error)
+    # Even if every cell is this thin and is taken for a line, less is lost than the grid's share.
+    thin = GRID_SHARE * tolerance / (2 * len(inputs))
     pieces = []
     for first in range(0, len(inputs) - 1, sweep.block):
         vertices = sweep.vertices(inputs[first : first + sweep.block + 1])
-        pieces.append(_outline_of_cells(vertices, shape.following))
+        vertices = _without_standstills(vertices, STANDSTILL_SHARE * tolerance)
+        pieces.append(_outline_of_cells(vertices, shape.following, thin))
         if len(shape.vertices) == 2:
-            there, back = _slides(vertices)
+            there, back = _slides(vertices, thin)
             pieces += [(there, back), (back, there)]
     starts, ends = (np.concatenate(column) for column in zip(*pieces, strict=True))
     curves = Curves.of_segments(*_snapped(starts, ends, tolerance)).simplified(SIMPLIFY_SHARE * tolerance)
@@ -73,11 +77,29 @@ def united(envelopes: Iterable[BaseGeometry], tolerance: float) -> BaseGeometry:
     return _without_slivers(shapely.union_all(list(envelopes)), tolerance)
 
 
-def _slides(vertices: Points) -> tuple[Points, Points]:
-    """The ways of a segment's ends in steps where it slides along itself, and so covers no area."""
-    edge, shift = vertices[:-1, 1:] - vertices[:-1, :1], np.diff(vertices, axis=0)
-    flat = (np.abs(cross(shift, edge)) <= 1e-12 * np.abs(vertices).max() * np.abs(edge)).all(axis=1)
-    return vertices[:-1][flat].T.ravel(), vertices[1:][flat].T.ravel()
+def _without_standstills(vertices: Points, reach: float) -> Points:
+    """Each pose left out is within `reach` of one before it. Rounding would make a tangle of their cells."""
+    travelled = np.append(0, np.cumsum(np.abs(np.diff(vertices, axis=0)).max(axis=1)))
+    kept = np.diff(travelled // reach, prepend=-1) > 0
+    kept[-1] = True
+    return np.asarray(vertices[kept])
+
+
+def _noise(vertices: Points, edge: Points, shift: Points, thin: float) -> Reals:
+    """A cell's corner whose cross product is below this has no area."""
+    rounding = 1e-14 * np.abs(vertices).max() * (np.abs(edge) + np.abs(shift))
+    return np.asarray(np.maximum(rounding, thin * np.abs(edge)))
+
+
+def _slides(vertices: Points, thin: float) -> tuple[Points, Points]:
+    """The steps in which an end of a segment moves along the segment's first or last pose.
+
+    That part of the cell collapses to a line, which the outline of the cells leaves out.
+    """
+    edges, shift = vertices[:, 1:] - vertices[:, :1], np.diff(vertices, axis=0)
+    noise = 2 * _noise(vertices, edges[:-1], shift, thin).max(axis=1, keepdims=True)
+    along = (np.abs(cross(shift, edges[:-1])) <= noise) | (np.abs(cross(shift, edges[1:])) <= noise)
+    return vertices[:-1].T[along.T], vertices[1:].T[along.T]
 
 
 def _loose(noded: np.ndarray, core: BaseGeometry, rings: list[Points]) -> list[Points]:
@@ -90,7 +112,7 @@ def _loose(noded: np.ndarray, core: BaseGeometry, rings: list[Points]) -> list[P
     return [as_points(it) for it in noded[outside]]
 
 
-def _outline_of_cells(vertices: Points, following: np.ndarray) -> tuple[Points, Points]:
+def _outline_of_cells(vertices: Points, following: np.ndarray, thin: float) -> tuple[Points, Points]:
     """Directed segments that wind once round the first pose, and once round each cell that advances.
 
     Neighbouring cells share a side and run along it in opposite directions, so nearly all sides cancel.
@@ -100,7 +122,7 @@ def _outline_of_cells(vertices: Points, following: np.ndarray) -> tuple[Points, 
     near, far = vertices[:-1], vertices[:-1, following]
     next_near, next_far = vertices[1:], vertices[1:, following]
     edge, next_edge, shift, far_shift = far - near, next_far - next_near, next_near - near, next_far - far
-    noise = 1e-14 * np.abs(vertices).max() * (np.abs(edge) + np.abs(shift))
+    noise = _noise(vertices, edge, shift, thin)
     ahead = np.array([cross(move, side) > noise for side in (edge, next_edge) for move in (shift, far_shift)])
     count = ahead.sum(axis=0)
     # Two corners ahead make a bow tie, of which one triangle advances.

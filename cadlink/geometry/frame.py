@@ -31,7 +31,7 @@ class Slot:
 
 def slots(design: Design, hardware: Hardware) -> dict[str, Slot]:
     linkage = design.linkage
-    inputs = np.append(linkage.inputs(720), [value for _, value in design.stations])
+    inputs = np.concatenate([linkage.inputs(720), linkage.quick_within, [it for _, it in design.stations]])
     poses = move(linkage, inputs).poses
     found = {}
     for name, guide in linkage.guides.items():

@@ -1,6 +1,7 @@
 """Everything that is made: flat parts, pins and spacers, each at its depth in the stack."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -14,10 +15,13 @@ from cadlink.geometry.links import Hardware, Link
 from cadlink.geometry.stack import Stack
 from cadlink.solver.design import Design
 from cadlink.solver.linkage import Channel
+from cadlink.units import number_text
 
 BASE_PLATE = "base plate"
 # Over the width of a bar: the base plate's rim beyond its holes and slots.
 RIM = 0.8
+# Over a part's thickness or its pin, whichever is less: a thinner wall gets a warning.
+THIN_WALL = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -79,17 +83,53 @@ def _with_holes(link: Link, clearance: float, units: str) -> tuple[Contour, ...]
     return replace(link, holes=wider).cut_contours
 
 
+def _cuts(design: Design, hardware: Hardware, clearance: float) -> dict[str, Contour]:
+    """The base plate's holes and slots, by what a message calls them."""
+    holes = {
+        f"the hole at {joint}": Contour.circle(point, (hardware.pins[joint] + clearance) / 2)
+        for joint, point in design.linkage.fixed.items()
+    }
+    play = 0.5j * clearance
+    return holes | {
+        f"the slot of the {name}": slot.box(slot.low - play, slot.high + play)
+        for name, slot in slots(design, hardware).items()
+    }
+
+
+def _thinnest_wall(cuts: dict[str, Contour], tolerance: float) -> tuple[float, str]:
+    areas = {name: enclosed_area([cut], tolerance / 10) for name, cut in cuts.items()}
+    pairs = itertools.combinations(areas, 2)
+    return min(((areas[a].distance(areas[b]), f"{a} and {b}") for a, b in pairs), default=(math.inf, ""))
+
+
+def wall_warnings(design: Design, hardware: Hardware, clearance: float, tolerance: float) -> list[str]:
+    """Of a base plate that cannot be made, and of walls that would hardly survive being cut."""
+    found = []
+    wall, between = _thinnest_wall(_cuts(design, hardware, clearance), tolerance)
+    if wall <= 2 * tolerance:
+        found.append(f"there is no base plate, since {between} run into each other: the frame is left to you")
+    elif wall < THIN_WALL * min(hardware.base_thickness, *hardware.pins.values()):
+        found.append(
+            f"the base plate has a wall of only {number_text(wall, 2)} {design.units} between {between}"
+        )
+    for name, link in hardware.links.items():
+        for joint, pin in link.holes.items():
+            wall = link.wall(joint) - (pin + clearance) / 2
+            if 0 < wall < THIN_WALL * min(link.thickness, pin):
+                found.append(
+                    f"the {name} has a wall of only {number_text(wall, 2)} {design.units} round its hole at {joint}"
+                )
+                break
+    return found
+
+
 def _base_plate(design: Design, hardware: Hardware, clearance: float, tolerance: float) -> list[Part]:
     """There is none if its holes and slots run into each other."""
-    cuts = [
-        Contour.circle(point, (hardware.pins[joint] + clearance) / 2)
-        for joint, point in design.linkage.fixed.items()
-    ]
-    play = 0.5j * clearance
-    cuts += [slot.box(slot.low - play, slot.high + play) for slot in slots(design, hardware).values()]
-    areas = [enclosed_area([cut], tolerance) for cut in cuts]
-    if any(one.distance(other) <= 2 * tolerance for one, other in itertools.combinations(areas, 2)):
+    named = _cuts(design, hardware, clearance)
+    if _thinnest_wall(named, tolerance)[0] <= 2 * tolerance:
         return []
+    cuts = list(named.values())
+    areas = [enclosed_area([cut], tolerance) for cut in cuts]
     xmin, ymin, xmax, ymax = shapely.total_bounds(areas).tolist()
     outline = Contour.rounded(
         Contour.box(complex(xmin, ymin), complex(xmax, ymax)).points, RIM * hardware.width

@@ -99,8 +99,13 @@ class _Search:
         layers = [] if due & waiting else [frozenset(due)]
         for name in self.names:
             if name not in behind | waiting | due:
-                layers += [it | {name} for it in layers if not any(self._meet(name, other) for other in it)]
+                layers += [it | {name} for it in layers if all(self._may_share(name, other) for other in it)]
         return list(filter(None, layers))
+
+    def _may_share(self, one: str, other: str) -> bool:
+        """The blocks of one rod have no choice: if they meet, that is a conflict."""
+        rods = [self.linkage.channels[it].rod for it in (one, other) if it in self.linkage.channels]
+        return (len(rods) == 2 and rods[0] == rods[1]) or not self._meet(one, other)
 
     def _meet(self, one: str, other: str) -> bool:
         first, second = sorted((one, other), key=self.names.index)

@@ -15,6 +15,8 @@ from cadlink.solver.jets import Points, Reals
 
 # Of points times segments in one block of the winding count.
 BLOCK = 2_000_000
+# Over the largest coordinate: the width of a face that rounding alone has made.
+HAIRLINE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,9 @@ class Curves:
         faces = shapely.get_parts(shapely.polygonize(noded))
         probes = shapely.get_coordinates(shapely.point_on_surface(faces))
         starts, ends, line = segments_of(self.lines)
-        kept = faces[_winding(probes, starts, ends, self.signs[line]) > 0]
+        # Between lines that coincide but for rounding, the count is a guess. Left out, such a face would be a slit.
+        hairline = shapely.area(faces) < HAIRLINE * np.abs(starts).max() * shapely.length(faces)
+        kept = faces[(_winding(probes, starts, ends, self.signs[line]) > 0) | hairline]
         if len(kept) < 2:
             return kept[0] if len(kept) else shapely.Polygon()
         with suppress(shapely.GEOSException):

@@ -214,14 +214,18 @@ def _loads(table: schema.LoadsTable, design: Design, files: _Files) -> Loads:
     for name, given in _by_link(table.each, design).items():
         with about(f"loads.{name}"):
             keys["each"][name] = Mass(**dict(given))
+    warnings: list[str] = []
     if isinstance(table.table, str):
         from cadlink.inputs.tables import number_pairs
 
         with about("loads.table"):
-            keys["table"] = number_pairs(files.locate(schema.file_path(table.table)))
+            keys["table"] = number_pairs(files.locate(schema.file_path(table.table)), warnings)
     if keys["table"] is not None:
         keys["table"] = schema.validated(
             schema.LoadRows, {"table": keys["table"]}, design.units, "loads"
         ).table
     with about("loads"):
-        return Loads(**keys)
+        loads = Loads(**keys)
+    # They are not the caller's to give, so the constructor does not take them.
+    object.__setattr__(loads, "_table_warnings", tuple(warnings))
+    return loads

@@ -7,11 +7,18 @@ from cadlink.solver.design import Design, LengthMark, bar_mark, peak_input, stat
 from cadlink.solver.kinematics import move, transfer
 from cadlink.solver.linkage import Linkage, PinnedPair, TurningDriver
 
+# An output that moves by less than this share of a turn, or of the linkage's size, stands still.
+STILL = 1e-7
+
 Stations = tuple[tuple[str, float], ...]
 
 
 def worst_input(made: Linkage) -> float:
-    return peak_input(made, lambda motion: -motion.transmission_angle)
+    found = peak_input(made, lambda motion: -motion.transmission_angle)
+    # The angle is 0 over a short stretch about a change point.
+    near = 1e-6 * abs(made.end - made.start)
+    low, high = sorted((made.start, made.end))
+    return next((min(max(it, low), high) for it in change_inputs(made) if abs(it - found) < near), found)
 
 
 def output_extremes(made: Linkage) -> tuple[float, float]:
@@ -87,7 +94,9 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
             )
     least, most = output_extremes(made)
     extent = abs(lap_of(made)) or float(transfer(move(made, most), least)[0][0])
-    if made.output.direction is not None:
+    if extent < STILL * (360 if made.output.direction is None else made.size):
+        extent = 0.0
+    if made.output.direction is not None and extent:
         ends = move(made, [least, most]).at(made.output.name).tolist()
         marks.append(LengthMark("stroke", ((ends[0], ends[1]),), made.output.direction))
     quality: dict[str, float | str] = {
@@ -96,7 +105,7 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
         "output_angle" if made.output.direction is None else "stroke": extent,
     }
     share = abs(most - least) / abs(made.end - made.start)
-    if made.full_turn and not lap_of(made) and extent > 1e-9 * made.size and 1e-6 < share < 1 - 1e-6:
+    if made.full_turn and not lap_of(made) and extent and 1e-6 < share < 1 - 1e-6:
         quality["time_ratio"] = max(share, 1 - share) / min(share, 1 - share)
     if grashof := _grashof(made):
         quality["grashof"] = grashof

@@ -123,14 +123,24 @@ def peak_input(linkage: Linkage, measure: Callable[[Motion], Reals]) -> float:
     inputs = linkage.inputs(1440)
     low, high = sorted((linkage.start, linkage.end))
     values = measure(move(linkage, inputs))
-    best, reach = (
-        float(inputs[np.argmax(values >= values.max() - 1e-9 * np.ptp(values))]),
-        (high - low) / 1440,
+
+    def narrowed(best: float, reach: float) -> float:
+        for _ in range(4):
+            trial = np.append(best, np.linspace(best - reach, best + reach, 65))
+            trial = trial if linkage.full_turn else trial.clip(low, high)
+            best, reach = float(trial[measure(move(linkage, trial)).argmax()]), reach / 32
+        return best
+
+    best = narrowed(
+        float(inputs[np.argmax(values >= values.max() - 1e-9 * np.ptp(values))]), (high - low) / 1440
     )
-    for _ in range(4):
-        trial = np.append(best, np.linspace(best - reach, best + reach, 65))
-        trial = trial if linkage.full_turn else trial.clip(low, high)
-        best, reach = float(trial[measure(move(linkage, trial)).argmax()]), reach / 32
+    if len(quick := linkage.quick_within):
+        reached, *others = measure(move(linkage, np.append(best, quick))).tolist()
+        if max(others) > reached + 1e-6 * np.ptp(values):
+            at = int(np.argmax(others))
+            best = narrowed(
+                float(quick[at]), min(np.ptp(quick[max(at - 1, 0) : at + 2]), (high - low) / 1440)
+            )
     return low + (best - low) % (high - low) if not low <= best <= high else best
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from cadlink.errors import InputError, LockError
 from cadlink.solver.description import (
+    STILL,
     Stations,
     change_inputs,
     design_of,
@@ -58,7 +59,7 @@ def linkage(
     made = replace(moving(travel, drawn, asked), output=_output(travel.linkage, output, output_direction))
     stations = _default_stations(made) if positions is None else _named_stations(made, positions)
     design = design_of("linkage", made, stations, units, "as drawn")
-    return replace(design, warnings=(*_travel_warnings(travel, made, units), *design.warnings))
+    return replace(design, warnings=(*_travel_warnings(travel, made, drawn, units), *design.warnings))
 
 
 def assemble(
@@ -114,9 +115,18 @@ def assemble(
         return explore(
             made, 0.0, max(2 * sum(made.bar_lengths) + structure.size, *map(abs, asked or [0]))
         ), 0.0
-    drawn = math.degrees(cmath.phase(structure.directions[drive.body]))
-    drawn += 360 * round((sum(asked) / 2 - drawn) / 360) if asked else 0
-    return explore(replace(made, start=drawn), drawn, LONGEST_CYCLE + 5), drawn
+    drawn = _drawn_input(math.degrees(cmath.phase(structure.directions[drive.body])), asked)
+    reach = max(LONGEST_CYCLE, *(min(abs(end - drawn), 2 * LONGEST_CYCLE) for end in asked or [drawn]))
+    return explore(replace(made, start=drawn), drawn, reach + 5), drawn
+
+
+def _drawn_input(angle: float, asked: Sequence[float] | None) -> float:
+    """Of the inputs with the driver's angle: the one within the range that is nearest to 0, else the nearest."""
+    if not asked:
+        return angle
+    first, last = math.ceil((min(asked) - angle) / 360 - 1e-9), math.floor((max(asked) - angle) / 360 + 1e-9)
+    turns = min(max(0, first), last) if first <= last else round((sum(asked) / 2 - angle) / 360)
+    return angle + 360 * turns
 
 
 def _driver(structure: Structure, name: str) -> TurningDriver | SlidingDriver:
@@ -137,18 +147,20 @@ def moving(travel: Travel, drawn: float, asked: Sequence[float] | None) -> Linka
             return replace(travel.linkage, start=drawn, end=drawn + travel.period, full_turn=True)
         if travel.low is None or travel.high is None:
             raise InputError(
-                "nothing stops the driver, so give its range = [from, to], counted from the drawn pose"
+                "the driver goes on for more than two turns without coming back, so give its range = [from, to]"
+                if travel.linkage.turns
+                else "nothing stops the driver, so give its range = [from, to], counted from the drawn pose"
             )
         return replace(travel.linkage, start=travel.low, end=travel.high)
-    start, end = asked
+    start, end = (_onto_lock(travel, value) for value in asked)
     span = abs(end - start)
     if not span > 1e-9 * (1 if travel.linkage.turns else travel.linkage.size) or (
         travel.linkage.turns and span > LONGEST_CYCLE
     ):
         raise InputError(
-            f"range needs two different inputs, at most two turns apart, not [{start:g}, {end:g}]"
+            f"range needs two different inputs, at most two turns apart, not [{asked[0]:g}, {asked[1]:g}]"
         )
-    for lock, beyond in ((travel.low, min(asked)), (travel.high, max(asked))):
+    for lock, beyond in ((travel.low, min(start, end)), (travel.high, max(start, end))):
         if lock is not None and (beyond - lock) * (lock - drawn) > 0:
             ends = " to ".join(
                 "no end" if it is None else number_text(it) for it in (travel.low, travel.high)
@@ -158,6 +170,15 @@ def moving(travel: Travel, drawn: float, asked: Sequence[float] | None) -> Linka
                 lock,
             )
     return replace(travel.linkage, start=start, end=end, full_turn=span == travel.period)
+
+
+def _onto_lock(travel: Travel, value: float) -> float:
+    """An input that passes a lock by no more than its rounding to six digits means that lock."""
+    rounding = 1e-5 * max(abs(value), 1 if travel.linkage.turns else travel.linkage.size)
+    for lock, outward in ((travel.low, -1), (travel.high, 1)):
+        if lock is not None and -1e-9 * rounding <= outward * (value - lock) <= rounding:
+            return lock
+    return value
 
 
 def _output(made: Linkage, name: str | None, angle: float | None) -> Output:
@@ -184,7 +205,7 @@ def _default_stations(made: Linkage) -> Stations:
     worst = ("least transmission angle", worst_input(made))
     outputs = transfer(move(made, made.inputs(64)), made.start)[0]
     scale = 360 if made.output.direction is None else made.size
-    if np.ptp(outputs) < 1e-9 * scale or lap_of(made):
+    if np.ptp(outputs) < STILL * scale or lap_of(made):
         # An output that stands still or turns fully has no extremes.
         return ("start of the motion", made.start), ("mid-motion", (made.start + made.end) / 2), worst
     least, most = output_extremes(made)
@@ -204,7 +225,7 @@ def _named_stations(made: Linkage, positions: Sequence[float]) -> Stations:
     return tuple(("as named", value) for value in values)
 
 
-def _travel_warnings(travel: Travel, made: Linkage, units: str) -> list[str]:
+def _travel_warnings(travel: Travel, made: Linkage, drawn: float, units: str) -> list[str]:
     def inputs(values: Sequence[float]) -> str:
         return listed(
             dict.fromkeys(
@@ -216,7 +237,14 @@ def _travel_warnings(travel: Travel, made: Linkage, units: str) -> list[str]:
     warnings = []
     if (low, high) == (travel.low, travel.high):
         warnings.append(
-            f"the linkage locks at input {inputs([low, high])}, and moves between those; range keeps clear of them"
+            f"the linkage locks at input {inputs([low, high])}, and moves between those. "
+            f"To keep clear of them, give a smaller range"
+        )
+    elif locks := [end for end in (low, high) if end in (travel.low, travel.high)]:
+        warnings.append(f"the range ends at input {inputs(locks)}, where the linkage locks")
+    if made.turns and travel.period != 360 and made.change_points and (high - low > 360 or abs(drawn) > 180):
+        warnings.append(
+            f"the pose as drawn is at input {inputs([drawn])}; a turn before or after, the linkage stands otherwise"
         )
     if crossings := change_inputs(made):
         warnings.append(

@@ -21,6 +21,8 @@ from cadlink.solver.linkage import GuidedPair, Linkage, PinnedPair, SlidingPair,
 
 # A group may miss closing by this much, as a share of its squared size, through rounding alone.
 CLOSURE_ROUNDING = 1e-12
+# In degrees: the transmission angle of a group that is stretched out to within that.
+DEAD_ANGLE = math.degrees(math.sqrt(CLOSURE_ROUNDING))
 # Two lines that cross at less than this many degrees count as locked: their pin is running off to infinity.
 LEAST_CROSSING = 5.0
 
@@ -88,7 +90,9 @@ class Motion:
         """The worst group's, in degrees, folded into 0..90."""
         vectors = [vector() for vector in self.transmission]
         angles = [np.arctan2(abs(vector.imag), abs(vector.real)) for vector in vectors]
-        return np.asarray(np.degrees(np.min([*angles, np.full(len(self.inputs), math.pi / 2)], axis=0)))
+        least = np.degrees(np.min([*angles, np.full(len(self.inputs), math.pi / 2)], axis=0))
+        # At a dead point a square root has enlarged the rounding.
+        return np.where(least > DEAD_ANGLE, least, 0.0)
 
     def _hang(self, body: str, joint: str, rotation: Callable[[], Jet]) -> None:
         joints, anchor = self.linkage.bodies[body].joints, self.joints[joint]
@@ -116,7 +120,7 @@ class Motion:
         inputs = self.inputs
         if points and linkage.cycle:
             inputs = linkage.cycle[0] + (inputs - linkage.cycle[0]) % linkage.cycle[1]
-        passed = np.searchsorted([point.input for point in points], inputs) if points else 0
+        passed = np.searchsorted([point.input for point in points if point.swaps], inputs) if points else 0
         result = result_of(branch * (1 - 2 * (passed % 2)))
         has_rates = self.reach is None and not isinstance(result, jets.Plain)
         if has_rates and (stretched := slack.value <= CLOSURE_ROUNDING).any():
@@ -264,7 +268,8 @@ def move(linkage: Linkage, inputs: ArrayLike, *, rates: bool = False) -> Motion:
     values = np.atleast_1d(np.asarray(inputs, dtype=float))
     motion = solve_groups(linkage, values, rates=rates)
     locked = _locked(motion)
-    if locked.any():
+    # The motion itself has been explored. Beside a lock at its end, rounding can seem to be another.
+    if locked.any() and (locked := locked & ~linkage.covers(values)).any():
         asked = float(values[locked][0])
         lock = _lock_toward(linkage, asked)
         raise LockError(f"there is no pose at input {asked:g}: the linkage locks at input {lock:.6g}", lock)
@@ -301,7 +306,7 @@ def transfer(motion: Motion, origin: float) -> tuple[Reals, Reals, Reals]:
     unit = motion.poses[output.name].rotation
     wrapped = np.angle(unit.value / zero.poses[output.name].rotation.value)
     # A coarse run over the motion tells how many whole turns each wrapped angle lacks.
-    run = np.sort(linkage.inputs(512))
+    run = np.union1d(linkage.inputs(512), linkage.quick_within)
     unwrapped = np.unwrap(np.angle(move(linkage, run).poses[output.name].rotation.value))
     rough = np.interp(values, run, unwrapped) - np.interp(origin, run, unwrapped)
     if linkage.full_turn:

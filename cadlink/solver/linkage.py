@@ -14,7 +14,7 @@ from typing import Literal
 
 import numpy as np
 
-from cadlink.solver.jets import Reals
+from cadlink.solver.jets import Flags, Reals
 
 
 @dataclass(frozen=True)
@@ -119,14 +119,16 @@ Group = PinnedPair | GuidedPair | SwivelPair | SlidingPair
 
 @dataclass(frozen=True)
 class ChangePoint:
-    """An input at which a group's two branches cross, so that going straight on changes the branch.
+    """An input at which a group's two branches cross, so that going straight on `swaps` the branch.
 
-    Its formulas are 0/0 there. Within `reach`, a polynomial in (input − this)/reach gives its result.
+    Branches that only touch do not swap. The group's formulas are 0/0 at either kind: within `reach`, a
+    polynomial in (input − this)/reach gives its result.
     """
 
     input: float
     reach: float
     coefficients: tuple[complex, ...] = ()
+    swaps: bool = True
 
 
 @dataclass(frozen=True)
@@ -156,6 +158,8 @@ class Linkage:
     change_points: Mapping[int, tuple[ChangePoint, ...]] = field(default_factory=dict)
     # With change points: the first input of a cycle of the driver and its length, if it has one.
     cycle: tuple[float, float] | None = None
+    # Where a group may move too quickly for even steps to show it, in rising order.
+    quick_inputs: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def turns(self) -> bool:
@@ -189,3 +193,12 @@ class Linkage:
     def inputs(self, steps: int) -> Reals:
         """`steps` equal steps over the motion, both ends included."""
         return np.linspace(self.start, self.end, steps + 1)
+
+    @cached_property
+    def quick_within(self) -> Reals:
+        """Those of `quick_inputs` that lie within the motion."""
+        inputs = np.array(self.quick_inputs)
+        return np.asarray(inputs[self.covers(inputs)])
+
+    def covers(self, inputs: Reals) -> Flags:
+        return (min(self.start, self.end) <= inputs) & (inputs <= max(self.start, self.end))

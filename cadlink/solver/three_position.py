@@ -80,7 +80,8 @@ def three_position(
     design = design_of("three-position", made, stations, units, "by the circles through three positions")
     require_angle(float(design.quality["min_transmission_angle"]), allowed, f"the angle with these {name}")
     quality = {key: design.quality[key] for key in ("min_transmission_angle", "grashof")}
-    return with_transmission_mark(replace(design, quality=quality, marks=design.marks[:-1]))
+    marks = tuple(mark for mark in design.marks if mark.name != "stroke")
+    return with_transmission_mark(replace(design, quality=quality, marks=marks))
 
 
 def _center(places: list[complex], subject: str) -> complex:

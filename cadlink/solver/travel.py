@@ -1,22 +1,24 @@
 """How far a driver can go from the pose that was drawn, and where on the way the branches cross."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cadlink.errors import InputError
 from cadlink.solver.jets import Reals
-from cadlink.solver.kinematics import CLOSURE_ROUNDING, move, solve_groups
-from cadlink.solver.linkage import ChangePoint, Linkage, SlidingPair
+from cadlink.solver.kinematics import CLOSURE_ROUNDING, solve_groups
+from cadlink.solver.linkage import ChangePoint, Linkage, PinnedPair, SlidingPair, SwivelPair
+from cadlink.solver.slack import Slack
 
-SAMPLES = 6001
 # With one change point to the turn, a linkage is back where it began only after two.
 LONGEST_CYCLE = 720.0
 # To either side of a change point: in radians, or over the linkage's size. Nearer to it, rounding spoils
 # the formulas' second derivative; further off, the polynomial that replaces them would stray.
 BRIDGE = 4e-3
-# A dip of the slack below this is looked at closely, and one this near to zero gets a warning.
-SUSPECT = 0.05
+# Over the linkage's size: a bridge that strays by more is tried shorter.
+BRIDGE_ERROR = 1e-11
+# A minimum of the slack this near to zero gets a warning.
 NEAR_MISS = 1e-3
 
 
@@ -37,23 +39,26 @@ def explore(linkage: Linkage, drawn: float, reach: float) -> Travel:
     limits = [drawn - reach, drawn + reach]
     locked = [False, False]
     near_misses: list[float] = []
-    for index in range(len(linkage.groups)):
-        inputs = np.union1d(np.linspace(limits[0], limits[1], SAMPLES), [drawn])
-        dips = _dips(linkage, index, inputs)
-        inputs = np.union1d(inputs, dips)
-        slack = _slack(linkage, index, inputs)
-        if not _slack(linkage, index, np.array([drawn]))[0] > 0:
+    quick = np.empty(0)
+    for index, group in enumerate(linkage.groups):
+        slack = Slack.of(linkage, index)
+        if not slack.at(np.array([drawn]))[0] > CLOSURE_ROUNDING:
             raise InputError("the linkage is drawn in a pose where it locks; draw it in another")
-        blocked = inputs[~(slack >= -CLOSURE_ROUNDING)]
-        for side, beyond in enumerate((blocked[blocked < drawn][::-1], blocked[blocked > drawn])):
-            if len(beyond):
-                free = inputs[np.searchsorted(inputs, beyond[0]) + 1 - 2 * side]
-                limits[side], locked[side] = _lock(linkage, index, float(free), float(beyond[0])), True
-        depths = _slack(linkage, index, dips)
-        near_misses += dips[(np.abs(depths) > CLOSURE_ROUNDING) & (np.abs(depths) < NEAR_MISS)].tolist()
-        crossings = dips[(np.abs(depths) <= CLOSURE_ROUNDING) & (limits[0] < dips) & (dips < limits[1])]
-        if len(crossings):
-            linkage = _through(linkage, index, crossings, drawn)
+        even, fine = slack.samples(limits[0], limits[1], drawn)
+        dips = slack.dips(np.union1d(even, fine))
+        inputs = np.unique(np.concatenate([even, fine, dips]))
+        values = slack.at(inputs)
+        middle = int(np.searchsorted(inputs, drawn))
+        for side, way in enumerate((slice(middle, None, -1), slice(middle, None))):
+            if (lock := _lock(slack, inputs[way], values[way], locked[side])) is not None:
+                limits[side], locked[side] = lock, True
+        depths = np.abs(slack.at(dips))
+        near_misses += dips[(depths > CLOSURE_ROUNDING) & (depths < NEAR_MISS)].tolist()
+        crossings = dips[(depths <= CLOSURE_ROUNDING) & (limits[0] < dips) & (dips < limits[1])]
+        if len(crossings) and not isinstance(group, SlidingPair):
+            linkage = _through(linkage, index, crossings, drawn, limits)
+        quick = np.union1d(quick, fine[slack.at(fine) > CLOSURE_ROUNDING])
+    linkage = replace(linkage, quick_inputs=tuple(quick.tolist()))
     period = None
     if linkage.turns and not any(locked):
         period = _period(linkage, drawn)
@@ -62,59 +67,101 @@ def explore(linkage: Linkage, drawn: float, reach: float) -> Travel:
     return Travel(linkage, low, high, period, tuple(near_misses))
 
 
-def _slack(linkage: Linkage, index: int, inputs: Reals) -> Reals:
-    return np.asarray(solve_groups(linkage, inputs, rates=False).slack[index].value)
+def _lock(slack: Slack, inputs: Reals, values: Reals, ends_in_lock: bool) -> float | None:
+    """Where the group stops the driver on its way through the inputs, if it does."""
+    blocked = np.flatnonzero(~(values >= -CLOSURE_ROUNDING))
+    if not (len(blocked) or ends_in_lock):
+        return None
+    stop = int(blocked[0]) if len(blocked) else len(inputs) - 1
+    free = float(inputs[np.flatnonzero(values[: stop + 1] > CLOSURE_ROUNDING)[-1]])
+    lock = slack.last_above(0, free, float(inputs[stop])) if len(blocked) else float(inputs[stop])
+    if _hangs_on_one_point(slack.linkage, lock):
+        # The group could stand at any angle there. A hair before, it has the angle with which it arrives.
+        return slack.last_above(CLOSURE_ROUNDING / 2, free, lock)
+    return lock if len(blocked) else None
 
 
-def _dips(linkage: Linkage, index: int, inputs: Reals) -> Reals:
-    """The inputs of the slack's low minima, found by halving on its slope."""
-    slack = _slack(linkage, index, inputs)
-    if not np.nanmax(slack) - np.nanmin(slack) > 1e-9:
-        return inputs[:0]
-    at = 1 + np.flatnonzero(
-        (slack[1:-1] < slack[:-2]) & (slack[1:-1] <= slack[2:]) & (np.abs(slack[1:-1]) < SUSPECT)
-    )
-    low, high = inputs[at - 1], inputs[at + 1]
-    for _ in range(9 if len(at) else 0):
-        trial = np.linspace(low, high, 33)
-        rising = solve_groups(linkage, trial.ravel()).slack[index].first.reshape(trial.shape) >= 0
-        first = np.where(rising.any(axis=0), rising.argmax(axis=0), 32).clip(1, None)
-        low, high = (trial[first + side, np.arange(len(at))] for side in (-1, 0))
-    return np.asarray((low + high) / 2)
+def _hangs_on_one_point(linkage: Linkage, value: float) -> bool:
+    """Whether the two known joints of the last group coincide at this input."""
+    group, motion = linkage.groups[-1], solve_groups(linkage, np.array([value]), rates=False)
+    if isinstance(group, PinnedPair):
+        one, other = group.known
+    elif isinstance(group, SwivelPair):
+        one, other = group.known, group.pivot
+    else:
+        return False
+    together = abs(motion.at(one)[0] - motion.at(other)[0]) < 1e-5 * linkage.size
+    return bool(together and motion.slack[-1].value[0] < CLOSURE_ROUNDING / 2)
 
 
-def _lock(linkage: Linkage, index: int, free: float, blocked: float) -> float:
-    for _ in range(6):
-        trial = np.linspace(free, blocked, 257)
-        first = max(1, int(np.argmax(~(_slack(linkage, index, trial) >= 0))))
-        free, blocked = float(trial[first - 1]), float(trial[first])
-    return free
-
-
-def _through(linkage: Linkage, index: int, crossings: Reals, drawn: float) -> Linkage:
+def _through(linkage: Linkage, index: int, crossings: Reals, drawn: float, limits: list[float]) -> Linkage:
     """The linkage whose group goes straight on at each crossing, from its drawn branch."""
+    usual = BRIDGE / linkage.rate if linkage.turns else BRIDGE * linkage.size
+    gaps = np.diff([limits[0], *crossings, limits[1]])
+    reaches = np.minimum(usual, np.minimum(gaps[:-1], gaps[1:]) / 4)
+    slack = Slack.of(linkage, index)
+    points = [
+        ChangePoint(value, reach, swaps=_swaps_branch(slack, value, reach))
+        for value, reach in zip(crossings.tolist(), reaches.tolist(), strict=True)
+    ]
     groups = list(linkage.groups)
     group = groups[index]
     assert not isinstance(group, SlidingPair)
-    groups[index] = replace(group, branch=group.branch * (-1) ** int((crossings < drawn).sum()))
-    reach = BRIDGE / linkage.rate if linkage.turns else BRIDGE * linkage.size
-    points = tuple(ChangePoint(float(value), reach) for value in crossings)
-    linkage = replace(linkage, groups=tuple(groups), change_points={**linkage.change_points, index: points})
-    # The quintic that has the result's value and two derivatives at both ends of the bridge.
+    groups[index] = replace(
+        group, branch=group.branch * (-1) ** sum(it.swaps for it in points if it.input < drawn)
+    )
+
+    def with_points(points: list[ChangePoint]) -> Linkage:
+        return replace(
+            linkage, groups=tuple(groups), change_points={**linkage.change_points, index: tuple(points)}
+        )
+
+    unbridged = Slack.of(with_points(points), index).linkage
+    return with_points([_bridged(unbridged, point) for point in points])
+
+
+def _swaps_branch(slack: Slack, value: float, reach: float) -> bool:
+    """The root of the slack changes sign at a zero of order 2 or 6, and not at one of order 4 or 8."""
+    while True:
+        near, far = np.abs(slack.at(value + reach * np.array([-0.5, 0.5, -1, 1]))).reshape(2, 2).sum(axis=1)
+        if near > CLOSURE_ROUNDING / 10:
+            return round(math.log2(far / near) / 2) % 2 == 1
+        reach *= 2
+
+
+def _bridged(linkage: Linkage, point: ChangePoint) -> ChangePoint:
+    """With the quintic that has the last group's result and two derivatives at both ends of the bridge."""
     basis = [np.polynomial.Polynomial.basis(power) for power in range(6)]
     conditions = [[it.deriv(order)(side) for it in basis] for order in range(3) for side in (-1, 1)]
-    bridged = []
-    for point in points:
-        ends = solve_groups(linkage, point.input + np.array([-reach, reach])).results[index]
-        step = reach * linkage.rate
-        values = np.concatenate([ends.value, ends.first * step, ends.second * step**2])
-        bridged.append(replace(point, coefficients=tuple(np.linalg.solve(conditions, values).tolist())))
-    return replace(linkage, change_points={**linkage.change_points, index: tuple(bridged)})
+    shares, size = (
+        np.array([-1, 1, -0.5, 0.5]),
+        1 if isinstance(linkage.groups[-1], SwivelPair) else linkage.size,
+    )
+    tried = []
+    # A flat zero needs a longer bridge than usual, and a quick motion a shorter one.
+    for reach in (point.reach * factor for factor in (1, 1 / 4, 4, 1 / 16, 16, 1 / 64)):
+        result, step = solve_groups(linkage, point.input + reach * shares).results[-1], reach * linkage.rate
+        values = np.concatenate([result.value[:2], result.first[:2] * step, result.second[:2] * step**2])
+        if np.isfinite(values).all():
+            coefficients = np.linalg.solve(conditions, values)
+            error = np.abs(
+                np.polynomial.polynomial.polyval(shares[2:], coefficients) - result.value[2:]
+            ).max()
+            tried.append((error, replace(point, reach=reach, coefficients=tuple(coefficients.tolist()))))
+            if error <= BRIDGE_ERROR * size:
+                break
+    best = min((it for it in tried if it[0] < 1e-3 * size), key=lambda it: it[0], default=None)
+    if best is None:
+        raise InputError(
+            f"at input {point.input:z.4f} the linkage has a change point from which it could go on in any "
+            f"direction; move a joint a little"
+        )
+    return best[1]
 
 
 def _period(linkage: Linkage, drawn: float) -> float:
     for period in (360.0, LONGEST_CYCLE):
-        motion = move(linkage, [drawn, drawn + period])
+        motion = solve_groups(linkage, np.array([drawn, drawn + period]), rates=False)
         if all(abs(np.diff(motion.at(joint))[0]) < 1e-7 * linkage.size for joint in linkage.joints):
             return period
     raise InputError("the linkage has so many change points that it is not back in its pose after two turns")

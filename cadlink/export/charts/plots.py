@@ -23,6 +23,8 @@ from cadlink.units import kind_of, number_text
 STEPS = 360
 # Over the mechanism's size: how exactly a chart needs areas and distances.
 ROUGHNESS = 3e-4
+# Over its usual size: a quantity that varies by less is drawn as a constant.
+NOISE = 1e-6
 
 
 def _over_input(study: Study) -> dict[str, Any]:
@@ -45,10 +47,16 @@ def _over_input(study: Study) -> dict[str, Any]:
     }
 
 
-def _bounded(values: Reals) -> Reals:
-    """Without the rounding noise of a constant, which an axis would enlarge."""
+def _bounded(values: Reals, usual: float = 0.0) -> Reals:
+    """Without the rounding noise of a constant, which an axis would enlarge. `usual` is a size to compare it to."""
     kept = np.where(np.isfinite(values), values, np.nan)
-    return np.asarray(kept.astype(np.float32), float).round(12)
+    if np.isnan(kept).all():
+        return kept
+    middle = float(np.nanmedian(kept))
+    noise = NOISE * max(usual, abs(middle))
+    if np.nanmax(np.abs(kept - middle)) > noise:
+        return kept
+    return kept * 0 + (float(f"{middle:.6g}") if abs(middle) > noise else 0.0)
 
 
 def transfer_plots(
@@ -74,6 +82,8 @@ def transfer_plots(
         "output_d2": ("Order 2: acceleration ratio", f"{out}/{per}²"),
         "transmission_angle": ("Transmission angle", "degrees"),
     }
+    extent, step = 1 if swings else study.linkage.size, 1 if turns else study.linkage.size
+    usual = {"output": extent, "output_d1": extent / step, "output_d2": extent / step**2}
     studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
     tables = [
         (
@@ -87,7 +97,7 @@ def transfer_plots(
             title,
             y_label=unit,
             curves=[
-                Curve(it["input"], _bounded(it[column]), name, color)
+                Curve(it["input"], _bounded(it[column], usual.get(column, 1)), name, color)
                 for color, (name, it) in enumerate(tables)
             ],
             **_over_input(study),
