@@ -159,7 +159,7 @@ def pose(at, index):
 
 def judge_motion(machine, inputs, at):
     keys, span = machine.keys, np.ptp(machine.ends)
-    start, direction = machine.frames(machine.drawn)[keys["driver"]] if machine.turns else (0, 1)
+    direction = machine.frames(machine.drawn)[keys["driver"]][1] if machine.turns else 1
     candidates = np.angle(direction, deg=True) + 360 * np.arange(-2, 3) if machine.turns else np.zeros(1)
     if len(candidates := candidates[(inputs[0] <= candidates) & (candidates <= inputs[-1])]):
         found = machine.joints(candidates[[np.abs(candidates).argmin()]])

@@ -39,7 +39,7 @@ class Slack:
         even = np.union1d(np.linspace(low, high, EVEN_STEPS + 1), [drawn])
         edges = np.linspace(low, high, FIRST_PROVED_STEPS + 1)
         starts, ends, finest = edges[:-1], edges[1:], FINEST_STEP * (high - low)
-        rounds, newest = [], even
+        rounds, newest = list[Reals](), even
         while True:
             blocked = newest[self.at(newest) < -CLOSURE_ROUNDING]
             low, high = blocked[blocked < drawn].max(initial=low), blocked[blocked > drawn].min(initial=high)

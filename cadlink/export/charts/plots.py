@@ -56,7 +56,7 @@ def _bounded(values: Reals, usual: float = 0.0) -> Reals:
     noise = NOISE * max(usual, abs(middle))
     if np.nanmax(np.abs(kept - middle)) > noise:
         return kept
-    return kept * 0 + (float(f"{middle:.6g}") if abs(middle) > noise else 0.0)
+    return np.where(np.isnan(kept), np.nan, float(f"{middle:.6g}") if abs(middle) > noise else 0.0)
 
 
 def transfer_plots(
