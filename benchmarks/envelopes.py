@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 import cadlink
+from cadlink.analysis.study import Study
 from cadlink.geometry.envelope import link_envelope
-from cadlink.study import Study
 
 from timing import best_times, report, require
 
@@ -53,10 +53,10 @@ def compare(title, design, link, joints):
             steps = round(steps * 1.1)
         unions.append((steps, partial(union_of_poses, design, joints, steps, accuracy)))
     bar = Study.of(cadlink.Project(design, links=cadlink.Links(width=WIDTH))).hardware.links[link]
-    ours = link_envelope(design.linkage, bar, TOLERANCE)
+    ours = link_envelope(design.linkage, link, bar, TOLERANCE)
     require(ours.covers(reference) and outside_by(ours, reference) <= TOLERANCE, f"the envelope of {title}")
     time, *others = best_times(
-        partial(link_envelope, design.linkage, bar, TOLERANCE), *(it[1] for it in unions)
+        partial(link_envelope, design.linkage, link, bar, TOLERANCE), *(it[1] for it in unions)
     )
     other, steps = min(zip(others, (it[0] for it in unions), strict=True))
     report(f"Envelope, {link} of {title}", time, other, f"union of {steps} poses", 8)

@@ -72,5 +72,5 @@ def no_solids(monkeypatch):
 @pytest.fixture
 def quick_build(no_solids, monkeypatch):
     """For tests of which files are written, and not of what they hold."""
-    monkeypatch.setattr("cadlink.export.animation.DEFAULT_FRAMES", 2)
+    monkeypatch.setattr("cadlink.export.animation.animate.DEFAULT_FRAMES", 2)
     monkeypatch.setattr("cadlink.export.report._charts", lambda study: {})

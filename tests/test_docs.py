@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import cadlink
-from cadlink.solver.methods import METHODS
+from cadlink.mechanisms.record import TYPES
 
 from support import EXAMPLES, PRESS, ROOT
 
@@ -52,7 +52,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_manual_names_every_type_and_public_name():
     text = "".join(Path(page).read_text(encoding="utf-8") for page in PAGES)
-    assert [name for name in (*cadlink.__all__, *METHODS) if f"`{name}" not in text] == []
+    assert [name for name in (*cadlink.__all__, *TYPES) if f"`{name}" not in text] == []
 
 
 def test_the_examples_in_docstrings():

@@ -10,7 +10,7 @@ import typer
 import cadlink
 from cadlink.cli import answers, searches, streams, writers
 from cadlink.cli.shared import ANSWER_IS_NO, BAD_INPUT, OUR_FAULT
-from cadlink.errors import CadlinkError, NoSolutionError, fault_text
+from cadlink.core.errors import CadlinkError, NoSolutionError, fault_text
 
 app = typer.Typer(
     help="Planar mechanisms from requirements: dimensions, space check, drawings and animations.",

@@ -44,8 +44,8 @@ def table(
     """Print the motion as CSV."""
     from cadlink.cli.streams import print_csv
     from cadlink.cli.terminal import warn
-    from cadlink.export.kinematics_table import table_csv
-    from cadlink.inputs.spec import about
+    from cadlink.core.errors import about
+    from cadlink.export.csv_file import table_csv
     from cadlink.inputs.text import quantity
 
     study = study_of(spec, settings)
@@ -77,7 +77,7 @@ def inspect(
 ) -> None:
     """Print what a DXF file is read as, in mm."""
     from cadlink.cli import terminal
-    from cadlink.units import number_text
+    from cadlink.core.units import number_text
 
     chosen = None if layers is None else layers.split(",")
     found = cadlink.inspect(

@@ -17,7 +17,7 @@ from cadlink.cli.shared import (
     overrides_of,
     print_json,
 )
-from cadlink.errors import InputError
+from cadlink.core.errors import InputError
 
 
 def fit(
@@ -38,10 +38,10 @@ def fit(
     settings: Settings = None,
 ) -> None:
     """Search for dimensions and a placement that fit the space. Exits with 1 if none is found."""
+    from cadlink.analysis.study import Study
     from cadlink.cli import terminal
-    from cadlink.files import check_replaceable
-    from cadlink.solver.freedom import chosen_keys
-    from cadlink.study import Study
+    from cadlink.core.files import check_replaceable
+    from cadlink.mechanisms.freedom import chosen_keys
 
     if output.suffix.lower() != ".toml":
         raise InputError(f"cannot write {output}: the name must end in .toml")

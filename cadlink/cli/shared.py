@@ -9,7 +9,7 @@ import typer
 import cadlink
 
 if TYPE_CHECKING:
-    from cadlink.study import Study
+    from cadlink.analysis.study import Study
 
 ANSWER_IS_NO, BAD_INPUT, OUR_FAULT = 1, 2, 3
 
@@ -28,15 +28,15 @@ def output_option(metavar: str, help: str) -> Any:
 
 
 def overrides_of(settings: list[str] | None) -> dict[str, Any]:
-    from cadlink.inputs.toml_text import setting
+    from cadlink.inputs.specs.toml_text import setting
 
     return dict(map(setting, settings or []))
 
 
 def study_of(spec: Path, settings: list[str] | None) -> "Study":
+    from cadlink.analysis.study import Study
     from cadlink.cli.terminal import warn
-    from cadlink.inputs.spec import read_text
-    from cadlink.study import Study
+    from cadlink.inputs.specs.reading import read_text
 
     study, guesses = Study.of(cadlink.load(spec, overrides_of(settings))), list[str]()
     read_text(spec, guesses)
@@ -45,15 +45,15 @@ def study_of(spec: Path, settings: list[str] | None) -> "Study":
 
 
 def print_json(result: dict[str, Any]) -> None:
-    from cadlink.export.result import json_text
+    from cadlink.analysis.result import json_text
 
     sys.stdout.write(json_text(result))
 
 
 def wrote(study: "Study", path: Path, losses: list[str]) -> None:
     """A picture of a design that does not fit is still written, and the user hears of it."""
+    from cadlink.analysis.summary import verdict_text
     from cadlink.cli import terminal
-    from cadlink.export.summary import verdict_text
 
     misfit = study.worst and study.worst.verdict != "fits"
     terminal.warn([*study.warnings, *([verdict_text(study) or ""] if misfit else []), *losses])

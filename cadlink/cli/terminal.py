@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from cadlink.export.summary import (
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import (
     LEFT_OUT,
     collision_rows,
     design_rows,
@@ -18,7 +19,6 @@ from cadlink.export.summary import (
     space_rows,
     verdict_text,
 )
-from cadlink.study import Study
 
 if TYPE_CHECKING:
     from cadlink.fitting.fit import Fitted

@@ -19,7 +19,7 @@ from cadlink.cli.shared import (
     study_of,
     wrote,
 )
-from cadlink.errors import InputError
+from cadlink.core.errors import InputError
 
 
 def new(
@@ -28,8 +28,8 @@ def new(
 ) -> None:
     """Write a commented spec that builds as it is."""
     from cadlink.cli.terminal import note
-    from cadlink.files import check_name, write_file
-    from cadlink.inputs.spec import type_name
+    from cadlink.core.files import check_name, write_file
+    from cadlink.inputs.specs.reading import type_name
 
     text = cadlink.starter_spec(type)
     file = file or Path(f"{type_name(type)}.toml")
@@ -52,8 +52,8 @@ def build(
 ) -> None:
     """Write everything: drawing, parts, envelope, animations, table and report."""
     from cadlink.cli import terminal
+    from cadlink.core.files import default_folder
     from cadlink.export import solids
-    from cadlink.files import default_folder
     from cadlink.jobs.build import kinds_left
 
     wants_solids = "step" in kinds_left(skip)
@@ -131,9 +131,9 @@ def chart(
 ) -> None:
     """Write the design diagram with this design marked, or another chart."""
     from cadlink.cli import terminal
+    from cadlink.core.files import check_replaceable, checked_suffix, write_file
     from cadlink.export.losses import losses
     from cadlink.export.plotting import NO_DATES, figure_bytes
-    from cadlink.files import check_replaceable, checked_suffix, write_file
 
     suffix, study = checked_suffix(output, NO_DATES), study_of(spec, settings)
     check_replaceable(output)

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
-from cadlink.errors import InputError, suggestion
-from cadlink.solver.jets import Reals
-from cadlink.solver.linkage import Linkage
-from cadlink.solver.requirements import refuse_together
-from cadlink.units import checked_length, checked_number
+from cadlink.core.arrays import Reals
+from cadlink.core.errors import InputError, refuse_together
+from cadlink.core.keys import Measure, OneOf, check_fields
+from cadlink.kinematics.linkage import Linkage
 
 # From the share of a stroke's time: the share of the stroke, and its two derivatives.
 LAWS: dict[str, Callable[[Reals], tuple[Reals, Reals, Reals]]] = {
@@ -41,28 +41,24 @@ class Drive:
     "counterclockwise" (before placement). `law` is "harmonic" (the default), "cycloidal" or "polynomial".
     """
 
-    rpm: float | None = None
-    direction: str | None = None
-    stroke_time: float | None = None
-    law: str | None = None
+    rpm: Annotated[float, Measure("", factors={"rpm": 1})] | None = None
+    direction: Annotated[str, OneOf(tuple(DIRECTIONS))] | None = None
+    stroke_time: Annotated[float, Measure("s", "above 0", {"s": 1, "ms": 1e-3})] | None = None
+    law: Annotated[str, OneOf(tuple(LAWS))] | None = None
 
     def __post_init__(self) -> None:
+        check_fields(self)
         refuse_together(
             "a driver either turns fully or goes back and forth", rpm=self.rpm, stroke_time=self.stroke_time
         )
         refuse_together("a crank turns at an even speed", rpm=self.rpm, law=self.law)
         refuse_together("this driver goes both ways", stroke_time=self.stroke_time, direction=self.direction)
-        if self.stroke_time is not None:
-            checked_length("stroke_time", self.stroke_time)
-        elif self.rpm is None:
+        if self.stroke_time is None and self.rpm is None:
             raise InputError("a drive needs rpm or stroke_time")
-        elif abs(checked_number("rpm", self.rpm)) < 1e-9 or (self.direction and self.rpm < 0):
+        if self.rpm is not None and (abs(self.rpm) < 1e-9 or (self.direction and self.rpm < 0)):
             raise InputError(
                 f"rpm must be {'positive where direction is given' if self.rpm < 0 else 'other than 0'}"
             )
-        for name, value, known in (("law", self.law, LAWS), ("direction", self.direction, DIRECTIONS)):
-            if value is not None and value not in known:
-                raise InputError(f"unknown {name} '{value}'; {suggestion(str(value), known)}")
 
 
 @dataclass(frozen=True)
@@ -101,7 +97,7 @@ class Cycle:
             self.span = math.copysign(self.span, sense)
 
     def at_shares(self, shares: Reals) -> Instants:
-        scale = self.span * self.linkage.rate / self.duration * (self.drive is not None)
+        scale = self.span * self.linkage.rate / self.duration if self.drive else 0.0
         times, start, way = shares * self.duration, self.linkage.start, math.copysign(1, self.span)
         if self.linkage.full_turn:
             speeds, accelerations, heading = (np.full(len(shares), it) for it in (scale, 0.0, way))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadlink.core.arrays import Reals
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.forces import Forces, working_way
-from cadlink.solver.description import STILL, change_inputs
-from cadlink.solver.design import Design
-from cadlink.solver.jets import Reals
-from cadlink.solver.kinematics import move, transfer
+from cadlink.kinematics.motion import move, transfer
+from cadlink.mechanisms.description import STILL, change_inputs
+from cadlink.mechanisms.design import Design
 
 STEPS = 3600
 # Of a turn: a working stroke that takes less is the quick one.

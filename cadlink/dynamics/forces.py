@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from cadlink.core.arrays import Points, Reals
+from cadlink.core.units import MM_PER_UNIT
+from cadlink.dynamics.balance import Balance
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.loads import Inertia, Loads
-from cadlink.geometry.contour import cross
-from cadlink.solver.description import STILL
-from cadlink.solver.design import Design
-from cadlink.solver.jets import Flags, Jet, Points, Reals
-from cadlink.solver.kinematics import CLOSURE_ROUNDING, Motion, move, transfer
-from cadlink.solver.linkage import SlidingPair
-from cadlink.units import MM_PER_UNIT
+from cadlink.kinematics.jets import Jet
+from cadlink.kinematics.motion import Motion, move, transfer
+from cadlink.mechanisms.description import STILL
+from cadlink.mechanisms.design import Design
 
 # A force below this share of the largest that is applied is rounding.
 NOISE = 1e-8
@@ -31,14 +31,6 @@ def turning(rotation: Jet) -> Jet:
     """The angle of a unit vector, in radians."""
     back = rotation.value.conjugate()
     return Jet(np.angle(rotation.value), (rotation.first * back).imag, (rotation.second * back).imag)
-
-
-def dead_points(motion: Motion) -> Flags:
-    """Where a group is stretched out, and so can hold no force across itself."""
-    dead = np.zeros(len(motion.inputs), dtype=bool)
-    for group, slack in zip(motion.linkage.groups, motion.slack, strict=True):
-        dead |= (slack.value <= CLOSURE_ROUNDING) & (not isinstance(group, SlidingPair))
-    return dead
 
 
 @dataclass(frozen=True)
@@ -73,10 +65,10 @@ def _load(design: Design, loads: Loads, motion: Motion, instants: Instants) -> t
         at, values = np.array(sorted(map(tuple, loads.table)), dtype=float).T
         # Rounding must not put the very end of the stroke beyond the table.
         inside = np.abs(output - output.clip(at[0], at[-1])) <= 1e-9 * np.ptp(at)
-        load = np.interp(output, at, values) * inside
+        load = np.where(inside, np.interp(output, at, values), 0.0)
     if loads.during == "working":
         # At rest, the load of the working stroke counts: that is when a press closes.
-        load = load * ~(slope * instants.heading * way < -1e-10)
+        load = np.where(slope * instants.heading * way < -1e-10, 0.0, load)
     return load, way
 
 
@@ -88,7 +80,7 @@ def forces_of(
     motion = move(linkage, instants.inputs, rates=True)
     load, way = _load(design, loads, motion, instants)
     gravity = design.placement.unplaced(design.placement.origin + loads.gravity_vector)
-    balance = _Balance(motion, metres)
+    balance = Balance(motion, metres)
     # The work of all that acts on the links, for each radian or unit of the input.
     work = np.zeros(len(load))
     for name, inertia in inertias.items():
@@ -106,15 +98,12 @@ def forces_of(
         # A slider takes its load itself. Between other links the pin does, since none of them comes first.
         carriers = [name for name in holders if name in linkage.guides or len(holders) == 1]
         joint, force = motion.joints[output.name], -way * load * output.direction
-        if carriers:
-            balance.apply(carriers[0], force, joint.value, 0.0)
-        else:
-            balance.apply_to_pin(output.name, force)
+        balance.apply(carriers[0] if carriers else output.name, force, joint.value)
         work -= way * load * (joint.first * output.direction.conjugate()).real * metres
     noise = NOISE * balance.largest_applied()
     work = _cleaned(work, noise * metres * (linkage.size if linkage.turns else 1))
     effort = -work / (1 if linkage.turns else metres)
-    held, sides = balance.solve(dead_points(motion))
+    held, sides = balance.solve()
     on_frame = {joint: -np.sum(held[joint], axis=0) for joint in linkage.fixed}
     on_frame = {joint: _cleaned(force, noise) for joint, force in on_frame.items()}
     pins = {joint: np.abs([*it, on_frame.get(joint, 0 * load)]).max(axis=0) for joint, it in held.items()}
@@ -135,66 +124,3 @@ def _cleaned(values: Any, noise: Reals) -> Any:
 def bounded(values: Reals) -> Reals:
     """Infinity times zero is no number, and has no bound either."""
     return np.where(np.isfinite(values), values, np.inf)
-
-
-class _Balance:
-    """Three equations for each link and two for each moving pin, at every input."""
-
-    def __init__(self, motion: Motion, metres: float) -> None:
-        self.motion, self.metres = motion, metres
-        self.rows = {name: 3 * index for index, name in enumerate(motion.linkage.bodies)}
-        linkage = motion.linkage
-        self.joints = [it for it in linkage.joints if it in linkage.fixed or len(linkage.bodies_on(it)) > 1]
-        moving = [joint for joint in self.joints if joint not in linkage.fixed]
-        self.pin_rows = {joint: 3 * len(self.rows) + 2 * index for index, joint in enumerate(moving)}
-        self.size = 3 * len(self.rows) + 2 * len(moving)
-        self.known = self._nothing()
-
-    def _nothing(self) -> Reals:
-        return np.zeros((len(self.motion.inputs), self.size))
-
-    def _add(self, into: Reals, body: str, force: Any, at: Any, moment: Any) -> Reals:
-        arm = (at - self.motion.poses[body].origin.value) * self.metres
-        for row, part in enumerate((np.real(force), np.imag(force), cross(arm, force + 0j) + moment)):
-            into[:, self.rows[body] + row] += part
-        return into
-
-    def apply(self, body: str, force: Any, at: Any, moment: Any) -> None:
-        self._add(self.known, body, force, at, moment)
-
-    def apply_to_pin(self, joint: str, force: Any) -> None:
-        """A pin's rows sum what it puts on its links, which is what acts on it."""
-        self.known[:, self.pin_rows[joint]] -= np.real(force)
-        self.known[:, self.pin_rows[joint] + 1] -= np.imag(force)
-
-    def largest_applied(self) -> Reals:
-        """At each input. A moment counts as a force at the end of the longest bar."""
-        sizes = np.abs(self.known)
-        sizes[:, 2 : 3 * len(self.rows) : 3] /= self.motion.linkage.size * self.metres
-        return np.asarray(np.where(np.isfinite(sizes), sizes, 0).max(axis=1))
-
-    def solve(self, dead: Flags) -> tuple[dict[str, list[Points]], dict[str, Reals]]:
-        """The force of each pin on each of its links, and the side force on each slider and block."""
-        motion, linkage = self.motion, self.motion.linkage
-        columns = []
-        for joint in self.joints:
-            for body in linkage.bodies_on(joint):
-                for axis, unit in enumerate((1, 1j)):
-                    columns.append(self._add(self._nothing(), body, unit, motion.at(joint), 0))
-                    if joint not in linkage.fixed:
-                        columns[-1][:, self.pin_rows[joint] + axis] = 1
-        sliding = [*linkage.guides, *linkage.channels]
-        for name in sliding:
-            pose = motion.poses[name]
-            for force, moment in ((1j * pose.rotation.value, 0), (0j, 1)):
-                columns.append(self._add(self._nothing(), name, force, pose.origin.value, moment))
-                if name in linkage.channels:
-                    self._add(columns[-1], linkage.channels[name].rod, -force, pose.origin.value, -moment)
-        pose = motion.poses[linkage.driver.body]
-        push = (0j, pose.origin.value, 1) if linkage.turns else (pose.rotation.value, pose.origin.value, 0)
-        columns.append(self._add(self._nothing(), linkage.driver.body, *push))
-        found = np.full((len(dead), self.size), np.nan)
-        found[~dead] = np.linalg.solve(np.stack(columns, axis=2)[~dead], -self.known[~dead, :, None])[..., 0]
-        pairs = iter((found[:, 0:-1:2] + 1j * found[:, 1::2]).T)
-        held = {joint: [next(pairs) for _ in linkage.bodies_on(joint)] for joint in self.joints}
-        return held, {name: next(pairs).real for name in sliding}

@@ -1,23 +1,29 @@
 """What weighs on a mechanism: the masses of its links, gravity, and the load on its output. All in SI units."""
 
 import itertools
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
-from cadlink.errors import InputError, suggestion
+from cadlink.core.errors import InputError, refuse_together
+from cadlink.core.keys import FILE, Input, Measure, OneOf, Point, Ratio, Row, check_fields
 from cadlink.geometry.contour import cross, enclosed_area, rings_of
-from cadlink.geometry.links import Link
-from cadlink.solver.design import Design
-from cadlink.solver.kinematics import move, transfer
-from cadlink.solver.requirements import checked_numbers, refuse_together
-from cadlink.units import checked_length, checked_number
+from cadlink.kinematics.motion import move, transfer
+from cadlink.machine.links import Link
+from cadlink.mechanisms.design import Design
 
 STEEL = 7850.0
 LIGHTEST_SOLID = 25.0
 STANDARD_GRAVITY = 9.80665
-DURING = ("always", "working")
+FORCE_UNITS, TORQUE_UNITS = {"N": 1, "kN": 1e3}, {"Nm": 1, "kNm": 1e3}
+
+Force = Annotated[float, Measure("N", factors=FORCE_UNITS)]
+Kilograms = Annotated[float, Measure("kg", "0", {"kg": 1, "g": 1e-3})]
+Density = Annotated[float, Measure("kg/m³", "0", {"kgm3": 1, "gcm3": 1000})]
+_Load = Annotated[float, Measure("N", factors=FORCE_UNITS | TORQUE_UNITS)]
+LoadRow = Annotated[Sequence[float], Row("output, load", (Input, _Load))]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,18 +33,14 @@ class Mass:
     `center` is in the link's own frame and the design's units. What is None comes from the outline.
     """
 
-    mass: float | None = None
-    inertia: float | None = None
-    center: Sequence[float] | None = None
-    density: float | None = None
+    mass: Kilograms | None = None
+    inertia: Annotated[float, Measure("kg·m²", "0", {"kgm2": 1})] | None = None
+    center: Point | None = None
+    density: Density | None = None
 
     def __post_init__(self) -> None:
         refuse_together("each fixes the other", mass=self.mass, density=self.density)
-        for name in ("mass", "inertia", "density"):
-            if getattr(self, name) is not None:
-                checked_length(name, getattr(self, name), zero=True)
-        if self.center is not None:
-            checked_numbers("center", self.center, 2)
+        check_fields(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,34 +51,23 @@ class Loads:
     only while the output moves that way. `gravity` is True for −y after placement, or [x, y] in m/s².
     """
 
-    force: float | None = None
-    torque: float | None = None
-    table: Sequence[Sequence[float]] | None = None
-    during: str = "always"
-    gravity: bool | Sequence[float] = False
-    density: float = STEEL
+    force: Force | None = None
+    torque: Annotated[float, Measure("N·m", factors=TORQUE_UNITS)] | None = None
+    table: Annotated[Sequence[LoadRow], FILE] | None = None
+    during: Annotated[str, OneOf(("always", "working"))] = "always"
+    gravity: bool | Annotated[Sequence[Ratio], Row("x, y")] = False
+    density: Density = STEEL
     each: Mapping[str, Mass] = field(default_factory=dict)
     # What the reader of the table's file left out or guessed.
     _table_warnings: tuple[str, ...] = field(default=(), init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        check_fields(self)
         given = {name: getattr(self, name) for name in ("force", "torque", "table")}
         for pair in itertools.combinations(given.items(), 2):
             refuse_together("the output has one load", **dict(pair))
-        for name in ("force", "torque"):
-            if given[name] is not None:
-                checked_number(name, given[name])
-        checked_length("density", self.density, zero=True)
-        if self.during not in DURING:
-            raise InputError(f"unknown during '{self.during}'; {suggestion(str(self.during), DURING)}")
-        if not all(isinstance(mass, Mass) for mass in self.each.values()):
-            raise InputError("each takes a Mass for each link's name")
-        if not isinstance(self.gravity, bool | Sized) or isinstance(self.gravity, str):
-            raise InputError(f"gravity is true, false, or [x, y] in m/s², not {self.gravity!r}")
-        if not isinstance(self.gravity, bool):
-            checked_numbers("gravity", self.gravity, 2)
         if self.table is not None:
-            steps = np.diff([checked_numbers("each row of table", row, 2)[0] for row in self.table])
+            steps = np.diff([row[0] for row in self.table])
             if not len(steps) or not ((steps > 0).all() or (steps < 0).all()):
                 raise InputError(
                     "table needs two rows or more of [output, load], with the output rising or falling"
@@ -84,11 +75,9 @@ class Loads:
 
     @property
     def gravity_vector(self) -> complex:
-        return (
-            -1j * STANDARD_GRAVITY * self.gravity
-            if isinstance(self.gravity, bool)
-            else complex(*self.gravity)
-        )
+        if isinstance(self.gravity, bool):
+            return -1j * STANDARD_GRAVITY if self.gravity else 0j
+        return complex(*self.gravity)
 
 
 def likely_slips(loads: Loads, design: Design) -> list[str]:

@@ -1,6 +1,6 @@
 """The colours of animations, charts, solids and pages."""
 
-from cadlink.solver.linkage import Linkage
+from cadlink.kinematics.linkage import Linkage
 
 INK = "#1f2933"
 MUTED = "#66727f"

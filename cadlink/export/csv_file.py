@@ -3,6 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from cadlink.core.arrays import Reals
+
 # Excel splits at semicolons where the decimal mark is a comma. The csv module quotes only its own separator.
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')
 
@@ -26,3 +30,9 @@ def csv_encoding(pieces: Iterable[str]) -> str:
 
 def csv_bytes(text: str) -> bytes:
     return text.encode(csv_encoding([text]))
+
+
+def table_csv(columns: dict[str, Reals]) -> str:
+    rows = np.column_stack(list(columns.values())).tolist()
+    # Numbers need no quotes, and there may be millions of them.
+    return csv_text([list(columns)]) + "".join(",".join(map(repr, row)) + "\n" for row in rows)

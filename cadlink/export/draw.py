@@ -1,7 +1,7 @@
 """A drawing or a solid model, in the format that a file's name asks for."""
 
-from cadlink.files import PathLike, check_replaceable, checked_suffix, write_file
-from cadlink.study import Study, Subject
+from cadlink.analysis.study import Study, Subject
+from cadlink.core.files import PathLike, check_replaceable, checked_suffix, write_file
 
 SOLID_FORMATS = (".step", ".stp", ".stl")
 FORMATS = (".dxf", ".pdf", ".svg", ".png", *SOLID_FORMATS)
@@ -16,12 +16,12 @@ def draw(subject: Subject, path: PathLike) -> None:
 
         write_file(path, solid_bytes(Study.of(subject), suffix))
         return
-    from cadlink.export.drafting.drawing import drawing
-    from cadlink.export.dxf import dxf_bytes
+    from cadlink.export.dxf.document import dxf_bytes
+    from cadlink.export.dxf.drafting.drawing import drawing
 
     if suffix == ".dxf":
         write_file(path, dxf_bytes(drawing(subject)))
     else:
-        from cadlink.export.drafting.printing import Prints
+        from cadlink.export.dxf.drafting.printing import Prints
 
         write_file(path, Prints(drawing(subject)).file(suffix))

@@ -1,7 +1,7 @@
 """How much of the plane a picture of a study shows."""
 
+from cadlink.analysis.study import Study
 from cadlink.geometry.contour import bounds_of, box_about
-from cadlink.study import Study
 
 # A region is shown whole if that takes no more than this many times the mechanism's size.
 WIDEST_VIEW = 2.5

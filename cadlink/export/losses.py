@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import plain
 from cadlink.export.fallback_fonts import best_font
-from cadlink.export.summary import plain
-from cadlink.study import Study
 
 # Of a text, in a warning.
 MOST_SHOWN = 30
@@ -18,7 +18,7 @@ def losses(study: Study, *, sheet: bool, labels: Iterable[str] = ()) -> list[str
     if sheet:
         texts += project.sheet.fields.values()
     if sheet and project.sheet.title_block:
-        from cadlink.export.drafting.title_block import TitleBlock
+        from cadlink.export.dxf.drafting.title_block import TitleBlock
 
         block = TitleBlock(project.sheet.title_block)
         warnings += block.losses()

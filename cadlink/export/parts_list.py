@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
+from cadlink.analysis.study import Study
+from cadlink.core.files import safe_name
 from cadlink.export.csv_file import csv_text
-from cadlink.files import safe_name
 from cadlink.geometry.contour import bounds_of
-from cadlink.geometry.parts import Part
-from cadlink.solver.design import Design, length_text
-from cadlink.study import Study
+from cadlink.machine.parts import Part
+from cadlink.mechanisms.design import Design, length_text
 
 
 @dataclass(frozen=True)

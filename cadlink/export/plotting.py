@@ -15,9 +15,9 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Points
 from cadlink.export import fallback_fonts
 from cadlink.geometry.contour import rings_of, xy
-from cadlink.solver.jets import Points
 
 NO_DATES: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 

@@ -7,12 +7,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
+from cadlink.analysis.summary import plain
+from cadlink.core.files import PathLike, write_file
+from cadlink.core.units import number_text
 from cadlink.export import colors
 from cadlink.export.plotting import figure_bytes, house_style, ring_path
-from cadlink.export.summary import plain
-from cadlink.files import PathLike, write_file
 from cadlink.geometry.contour import Contour, box_about, xy
-from cadlink.units import number_text
 
 
 def draw_reading(

@@ -1,23 +1,23 @@
 """One page that holds everything, pictures too, so that it can be mailed."""
 
 import base64
-import tomllib
 from collections.abc import Sequence
 from typing import Any
 
 import jinja2
 
-from cadlink.export import colors, summary
-from cadlink.export.animation import still_png
+from cadlink.analysis import summary
+from cadlink.analysis.study import Study
+from cadlink.core.files import template
+from cadlink.core.units import number_text
+from cadlink.export import colors
+from cadlink.export.animation.animate import still_png
 from cadlink.export.charts.figure import figure_of
 from cadlink.export.charts.plots import KINDS
 from cadlink.export.parts_list import part_rows
 from cadlink.export.plotting import figure_bytes
-from cadlink.files import template
-from cadlink.solver.design import input_text
-from cadlink.solver.diagrams.choice import DIAGRAMS
-from cadlink.study import Study
-from cadlink.units import number_text
+from cadlink.mechanisms.design import input_text
+from cadlink.mechanisms.record import TYPES
 
 
 def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Sequence[str]) -> str:
@@ -28,7 +28,6 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
         autoescape=True,
         finalize=lambda value: summary.plain(value) if type(value) is str else value,
     )
-    methods = tomllib.loads(template("report", "methods.toml").read_text(encoding="utf-8"))
     return pages.get_template("report.html").render(
         title=project.sheet.title or project.name,
         design=design,
@@ -51,7 +50,7 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
             ["part", "quantity", f"size ({study.units})", "plane"],
             *([row.name, row.quantity, row.size_text(design), row.plane or ""] for row in part_rows(study)),
         ],
-        method=methods[design.type],
+        method=TYPES[design.type],
         tolerance=f"{number_text(study.tolerance, 3)} {study.units}",
     )
 
@@ -62,7 +61,7 @@ def _uri(content: bytes, kind: str) -> str:
 
 def _charts(study: Study) -> dict[str, dict[str, str]]:
     left_out = {
-        "space": study.design.type not in DIAGRAMS,
+        "space": not TYPES[study.design.type].diagram,
         "clearance": not study.worst,
         "loads": not study.project.loads,
     }

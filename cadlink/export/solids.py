@@ -7,14 +7,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from cadlink.errors import InputError, NoSolutionError
+from cadlink.analysis.study import Study, Subject
+from cadlink.analysis.summary import plain
+from cadlink.core.errors import InputError, NoSolutionError
+from cadlink.core.units import MM_PER_UNIT, checked_count
 from cadlink.export import colors
-from cadlink.export.summary import plain
 from cadlink.geometry.contour import Contour
-from cadlink.geometry.parts import Part
-from cadlink.solver.kinematics import move
-from cadlink.study import Study, Subject
-from cadlink.units import MM_PER_UNIT, checked_count
+from cadlink.kinematics.motion import move
+from cadlink.machine.parts import Part
 
 INSTALL = "the optional extra 'solid': in the cadlink folder, run pip install \".[solid]\""
 # The furthest that a facet of an STL turns from the next, in radians.

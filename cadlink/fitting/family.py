@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-from cadlink.errors import CadlinkError, NoSolutionError
+from cadlink.analysis.study import Study
+from cadlink.core.errors import CadlinkError, NoSolutionError
 from cadlink.fitting.sketch import Sketch
 from cadlink.fitting.stance import Stance, stance_of
-from cadlink.solver.design import Design, length_text
-from cadlink.solver.freedom import Freedom, Values, freedom_of
-from cadlink.study import Study
+from cadlink.mechanisms.design import Design, length_text
+from cadlink.mechanisms.freedom import Freedom, Values, freedom_of
 
 # Of the sketches: over the mechanism's size, and at most over the tolerance of the full check.
 ROUGHNESS, MOST_ROUGHNESS = 1.5e-4, 6

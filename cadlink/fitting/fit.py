@@ -8,12 +8,11 @@ from typing import Any
 
 import shapely
 
-from cadlink.errors import InputError, NoSolutionError
+from cadlink.analysis.project import Project
+from cadlink.analysis.study import Study, Subject
+from cadlink.core.errors import InputError, NoSolutionError, known_name
 from cadlink.fitting.search import Search
 from cadlink.fitting.settle import Trial
-from cadlink.project import Project
-from cadlink.solver.structure import known_name
-from cadlink.study import Study, Subject
 
 # Trials that the full check is asked about.
 CHECKED = 3

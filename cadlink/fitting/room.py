@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from cadlink.errors import NoSolutionError
+from cadlink.core.arrays import Points, Reals
+from cadlink.core.errors import NoSolutionError
 from cadlink.fitting.sketch import Sketch
 from cadlink.fitting.solid import Solid
 from cadlink.geometry.contour import as_points, box_about, xy
 from cadlink.geometry.regions import Space, cavities
-from cadlink.solver.jets import Points, Reals
-from cadlink.solver.placement import Placement
+from cadlink.kinematics.placement import Placement
 
 # Over the mechanism's reach: how far from its place an open room is scanned, and how far beyond it ends.
 OPEN_SCAN, OPEN_END = 3.5, 20.0

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy import fft, ndimage
 
+from cadlink.core.arrays import Points, Reals
 from cadlink.fitting.room import Room
 from cadlink.fitting.sketch import Sketch, Spot
 from cadlink.fitting.stance import Stance
 from cadlink.geometry.contour import as_points
-from cadlink.solver.jets import Points, Reals
 
 # Cells over the mechanism's reach, and at most over the room.
 CELLS, MOST_CELLS = 28, 180

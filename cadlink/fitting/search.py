@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize
 
-from cadlink.errors import InputError
+from cadlink.analysis.study import Study
+from cadlink.core.errors import InputError
 from cadlink.fitting.family import Family, Shares, climb
 from cadlink.fitting.room import Room
 from cadlink.fitting.scan import Scan
 from cadlink.fitting.settle import Trial, settle
 from cadlink.fitting.sketch import Sketch, Spot
 from cadlink.fitting.stance import Stance
-from cadlink.study import Study
 
 # For the first round and, if that finds nothing, the second: angles scanned, spots settled, places followed.
 ROUNDS = ((72, 10, 2), (120, 24, 4))

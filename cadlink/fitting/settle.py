@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
+from cadlink.core.arrays import Reals
 from cadlink.fitting.room import Room
 from cadlink.fitting.sketch import Sketch, Spot
 from cadlink.fitting.stance import Stance
 from cadlink.geometry.contour import cross
-from cadlink.solver.jets import Reals
-from cadlink.solver.placement import Placement
+from cadlink.kinematics.placement import Placement
 
 MOST_PROBES = 800
 MOST_ROUNDS = 25

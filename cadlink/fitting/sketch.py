@@ -8,9 +8,9 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.fitting.solid import Solid
 from cadlink.geometry.contour import as_points
-from cadlink.solver.design import Design
-from cadlink.solver.freedom import Values
-from cadlink.solver.placement import Placement
+from cadlink.kinematics.placement import Placement
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.freedom import Values
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Points, Reals
 from cadlink.geometry.contour import cross, rings_of, xy
 from cadlink.geometry.edge_tree import nearest_on
 from cadlink.geometry.shapes import Shape
-from cadlink.solver.jets import Points, Reals
 
 MOST_SAMPLES = 40_000
 # Along the edge, over the mechanism's reach: samples that find the nearest side, and probes.

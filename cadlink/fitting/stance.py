@@ -4,12 +4,11 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from cadlink.errors import InputError
+from cadlink.analysis.options import Fit
+from cadlink.core.errors import InputError, known_name
 from cadlink.fitting.sketch import Sketch, Spot
-from cadlink.options import Fit
-from cadlink.solver.design import Design, station_joints
-from cadlink.solver.placement import Placement
-from cadlink.solver.structure import known_name
+from cadlink.kinematics.placement import Placement
+from cadlink.mechanisms.design import Design, station_joints
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Flags, Reals
 from cadlink.geometry.contour import as_points, mapped, point_array, polygon_array
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import FIRST_STEPS, Sweep
-from cadlink.solver.jets import Flags, Reals
-from cadlink.solver.kinematics import move
+from cadlink.kinematics.motion import move
 
 # Past this many cells in one round, the search stops with the wider bounds that it has.
 MOST_OPEN_CELLS = 400_000

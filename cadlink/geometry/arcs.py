@@ -6,8 +6,8 @@ import math
 import numpy as np
 import shapely
 
+from cadlink.core.arrays import Points
 from cadlink.geometry.contour import Arc, Contour, cross, xy
-from cadlink.solver.jets import Points
 
 # Below this an arc's center is too far off for other programs to work with.
 LEAST_BULGE = 1e-6

@@ -11,14 +11,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Reals
 from cadlink.geometry.approach import Approach, Nearest
 from cadlink.geometry.contour import enclosed_area
-from cadlink.geometry.links import Link
 from cadlink.geometry.regions import Obstacle
-from cadlink.geometry.shapes import Shape
+from cadlink.geometry.shapes import Outline, Shape
 from cadlink.geometry.sweep import Sweep
-from cadlink.solver.design import Design
-from cadlink.solver.jets import Reals
+from cadlink.mechanisms.design import Design
 
 Verdict = Literal["fits", "too-close", "collides"]
 VERDICTS: tuple[Verdict, ...] = ("collides", "too-close", "fits")
@@ -62,7 +61,7 @@ def worst_of(findings: Iterable[Clearance]) -> Clearance | None:
 
 
 def check_obstacle(
-    design: Design, links: Mapping[str, Link], obstacle: Obstacle, required: float, tolerance: float
+    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, required: float, tolerance: float
 ) -> Clearance:
     for share in PRECISIONS:
         finding = _check(design, links, obstacle, required, tolerance * share)
@@ -73,7 +72,7 @@ def check_obstacle(
 
 
 def gap_profile(
-    design: Design, links: Mapping[str, Link], obstacle: Obstacle, inputs: Reals, chord: float
+    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, inputs: Reals, chord: float
 ) -> Reals:
     """The nearest link's distance at each input, and 0 in contact. It is for a picture, and proves nothing."""
     gaps = np.full(len(inputs), math.inf)
@@ -83,7 +82,7 @@ def gap_profile(
 
 
 def _approaches(
-    design: Design, links: Mapping[str, Link], obstacle: Obstacle, chord: float
+    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, chord: float
 ) -> tuple[Shape, dict[str, Approach]]:
     """The obstacle in the mechanism's own frame, and each link's approach to it."""
     contours = [contour.moved(design.placement.unplaced) for contour in obstacle.region.contours]
@@ -98,7 +97,7 @@ def _approaches(
 
 
 def _check(
-    design: Design, links: Mapping[str, Link], obstacle: Obstacle, required: float, precision: float
+    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, required: float, precision: float
 ) -> Clearance:
     target, approaches = _approaches(design, links, obstacle, precision / 4)
     extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())

@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.solver.jets import Points, Reals
+from cadlink.core.arrays import Points, Reals
 
 
 def xy(points: ArrayLike) -> Reals:

@@ -6,8 +6,8 @@ in shapely's STRtree, wraps a slanted link or a long arc so loosely that a searc
 
 import numpy as np
 
+from cadlink.core.arrays import Points, Reals
 from cadlink.geometry.contour import cross
-from cadlink.solver.jets import Points, Reals
 
 BRANCHES = 6
 # Segments searched at once, which bounds the memory.

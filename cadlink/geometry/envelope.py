@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.errors import InputError
+from cadlink.core.arrays import Flags, Points, Reals
+from cadlink.core.errors import InputError
 from cadlink.geometry.contour import as_points, cross, rings_of
-from cadlink.geometry.links import Link
+from cadlink.geometry.shapes import Outline
 from cadlink.geometry.sweep import Sweep
 from cadlink.geometry.turning import turned_rings
 from cadlink.geometry.winding import Curves, grow, segments_of
-from cadlink.solver.jets import Flags, Points, Reals
-from cadlink.solver.linkage import Linkage
+from cadlink.kinematics.linkage import Linkage
 
 # These can fall to either side, so the envelope grows by them, and they count twice.
 STRAY_SHARE = 0.27
@@ -31,16 +31,18 @@ SLIVER_SHARE = 0.05  # once for a link, and once more for the union
 MOST_POINTS = 500_000
 
 
-def link_envelope(linkage: Linkage, link: Link, tolerance: float, margin: float = 0.0) -> BaseGeometry:
+def link_envelope(
+    linkage: Linkage, body: str, link: Outline, tolerance: float, margin: float = 0.0
+) -> BaseGeometry:
     """The envelope of the link grown by `margin`."""
     if link.error > 1.5 * FLATTEN_SHARE * tolerance:
         raise InputError(
-            f"the outline of the {link.name} is read to within {link.error:.2g}; "
+            f"the outline of the {body} is read to within {link.error:.2g}; "
             f"read it more finely, or set space.tolerance to {14 * link.error:.2g} or more"
         )
     shape = link.shape(FLATTEN_SHARE * tolerance)
-    sweep = Sweep(linkage, shape, link.name)
-    pivots = [joint for joint in link.body.joints if joint in linkage.fixed]
+    sweep = Sweep(linkage, shape, body)
+    pivots = [joint for joint in linkage.bodies[body].joints if joint in linkage.fixed]
     if pivots and len(shape.vertices) > 2:
         rings = turned_rings(sweep, pivots[0], (STRAY_SHARE + SIMPLIFY_SHARE) * tolerance - shape.error)
     else:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Annotated, Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.errors import InputError
-from cadlink.geometry.contour import Contour, enclosed_area
-from cadlink.units import checked_length, checked_number
+from cadlink.core.errors import InputError
+from cadlink.core.keys import ONE_OR_MORE, Distance, Length, check_fields
+from cadlink.core.units import checked_length, checked_number
+from cadlink.geometry.contour import Contour, enclosed_area, xy
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Region:
     warnings: tuple[str, ...] = ()
     # Of one that was read from a file. Any other is in the design's units.
     units: str | None = field(default=None, repr=False)
+    # The keys of a spec that give it.
+    keys: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def box(cls, xmin: float, ymin: float, xmax: float, ymax: float, *, name: str | None = None) -> Region:
@@ -39,7 +43,7 @@ class Region:
                 f"a box is [xmin, ymin, xmax, ymax], with each max above its min, "
                 f"not [{xmin:g}, {ymin:g}, {xmax:g}, {ymax:g}]"
             )
-        return cls((Contour.box(low, high),), name)
+        return cls((Contour.box(low, high),), name, keys={"box": xy([low, high]).ravel().tolist()})
 
     @classmethod
     def circle(cls, x: float, y: float, diameter: float, *, name: str | None = None) -> Region:
@@ -47,7 +51,9 @@ class Region:
         center = _point("circle", (x, y))
         if radius < 1e-12 * abs(center):
             raise InputError(f"a circle of diameter {diameter:g} is too small to place at ({x:g}, {y:g})")
-        return cls((Contour.circle(center, radius),), name)
+        return cls(
+            (Contour.circle(center, radius),), name, keys={"circle": [center.real, center.imag, 2 * radius]}
+        )
 
     @classmethod
     def polygon(cls, points: Sequence[Sequence[float]], *, name: str | None = None) -> Region:
@@ -60,7 +66,7 @@ class Region:
             raise InputError(
                 f"the polygon crosses or touches itself at ({float(place[1]):g}, {float(place[2]):g})"
             )
-        return cls((Contour.polygon(corners),), name)
+        return cls((Contour.polygon(corners),), name, keys={"polygon": xy(corners).tolist()})
 
     def shape(self, tolerance: float = 0.001) -> BaseGeometry:
         """The region as shapely polygons, whose chords stay within `tolerance` of its arcs."""
@@ -82,18 +88,12 @@ class Space:
     """
 
     inside: Region | None = None
-    keep_out: Sequence[Region] = ()
-    clearance: float = 0.0
-    tolerance: float | None = None
+    keep_out: Annotated[Sequence[Region], ONE_OR_MORE] = ()
+    clearance: Distance = 0.0
+    tolerance: Length | None = None
 
     def __post_init__(self) -> None:
-        listed = self.keep_out if isinstance(self.keep_out, Iterable) else [self.keep_out]
-        object.__setattr__(self, "keep_out", tuple(listed))
-        checked_length("clearance", self.clearance, zero=True)
-        if self.tolerance is not None:
-            checked_length("tolerance", self.tolerance)
-        if not all(isinstance(region, Region) for region in (*self.keep_out, *filter(None, [self.inside]))):
-            raise InputError("inside and keep_out take regions, such as Region.box(0, 0, 100, 50)")
+        check_fields(self)
         names = [obstacle.name for obstacle in obstacles_of(self)]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(f"two regions are named '{twice}'; results tell them apart by name")

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Points
 from cadlink.geometry.contour import rings_of, xy
 from cadlink.geometry.edge_tree import EdgeTree
-from cadlink.solver.jets import Points
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,3 +60,12 @@ class Shape:
     @cached_property
     def edge_tree(self) -> EdgeTree:
         return EdgeTree(self.vertices, self.vertices[self.following])
+
+
+class Outline(Protocol):
+    """What is swept with a body. `error` is how far it may lie from the curves that the user drew."""
+
+    @property
+    def error(self) -> float: ...
+
+    def shape(self, tolerance: float) -> Shape: ...

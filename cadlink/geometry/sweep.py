@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadlink.errors import InputError
+from cadlink.core.arrays import Points, Reals
+from cadlink.core.errors import InputError
 from cadlink.geometry.contour import cross
 from cadlink.geometry.shapes import Shape
-from cadlink.solver.jets import Ball, Points, Reals
-from cadlink.solver.kinematics import Motion, Pose, enclose, move
-from cadlink.solver.linkage import Linkage
+from cadlink.kinematics.jets import Ball
+from cadlink.kinematics.linkage import Linkage
+from cadlink.kinematics.motion import Motion, Pose, enclose, move
 
 FIRST_STEPS = 96
 MOST_STEPS = 500_000

@@ -9,10 +9,10 @@ import math
 import numpy as np
 import shapely
 
+from cadlink.core.arrays import Points, Reals
 from cadlink.geometry.contour import polygon_array, rings_of
 from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import Sweep
-from cadlink.solver.jets import Points, Reals
 
 
 def turned_rings(sweep: Sweep, pivot: str, tolerance: float) -> list[Points]:

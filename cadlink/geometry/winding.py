@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Points, Reals
 from cadlink.geometry.contour import cross, joined, xy
-from cadlink.solver.jets import Points, Reals
 
 # Of points times segments in one block of the winding count.
 BLOCK = 2_000_000

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from cadlink.errors import InputError
+from cadlink.core.errors import InputError
+from cadlink.core.units import MM_PER_UNIT
 from cadlink.inputs.code_pages import likely_encoding
-from cadlink.units import MM_PER_UNIT, Kind
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -86,7 +86,7 @@ def unit_name(text: str) -> str | None:
     return next((unit for unit, pattern in _UNIT_WORDS.items() if re.fullmatch(pattern, word)), None)
 
 
-def quantity(text: str, kind: Kind, units: str) -> float:
+def quantity(text: str, kind: str, units: str) -> float:
     """ "20 cm" as a length in `units`, "200°" as an angle, "10 %" as a ratio, or a bare number."""
     number, suffix = _number_and_unit(text)
     if not suffix or (kind == "angle" and re.fullmatch(r"°|º|deg(rees?)?", suffix)):

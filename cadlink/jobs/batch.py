@@ -16,15 +16,15 @@ from typing import IO, Any
 import loky
 import psutil
 
-from cadlink.errors import InputError
+from cadlink.core.errors import InputError, about
+from cadlink.core.files import PathLike, check_name, check_replaceable, default_folder, replacing, safe_name
+from cadlink.core.units import checked_count
 from cadlink.export.csv_file import csv_encoding, csv_text
-from cadlink.files import PathLike, check_name, check_replaceable, default_folder, replacing, safe_name
-from cadlink.inputs.design_table import DesignRow, DesignTable
-from cadlink.inputs.spec import about, read_document, read_text
-from cadlink.inputs.spec_copy import edited, moved
+from cadlink.inputs.specs.reading import read_document, read_text
+from cadlink.inputs.specs.saving import edited, moved
+from cadlink.inputs.tables.design_table import DesignRow, DesignTable
 from cadlink.jobs.batch_row import RowJob, run_row
 from cadlink.jobs.output_folder import DRAFTS
-from cadlink.units import checked_count
 
 SUMMARY = "summary.csv"
 GOOD = ("solved", "fits")

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cadlink.errors import CadlinkError, NoSolutionError, fault_text
-from cadlink.export.result import check
-from cadlink.export.summary import verdict_text
-from cadlink.files import KeptElsewhereError, check_replaceable, write_file
-from cadlink.inputs.spec import member, project_of, type_name
-from cadlink.inputs.toml_text import override, parsed
-from cadlink.project import Project
-from cadlink.study import Study
+from cadlink.analysis.project import Project
+from cadlink.analysis.result import check
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import verdict_text
+from cadlink.core.errors import CadlinkError, NoSolutionError, fault_text
+from cadlink.core.files import KeptElsewhereError, check_replaceable, write_file
+from cadlink.inputs.specs.reading import member, project_of, type_name
+from cadlink.inputs.specs.toml_text import override, parsed
 
 SPEC = "spec.toml"
 
@@ -42,7 +42,7 @@ def run_row(job: RowJob) -> dict[str, Any]:
 
 
 def _built(job: RowJob, keys: dict[str, Any], project: Project, folder: Path) -> dict[str, Any]:
-    from cadlink.inputs.spec_copy import edited, moved
+    from cadlink.inputs.specs.saving import edited, moved
     from cadlink.jobs.build import build
 
     check_replaceable(folder / SPEC)

@@ -5,23 +5,23 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from cadlink.errors import InputError
+from cadlink.analysis.result import check, json_text
+from cadlink.analysis.study import Study, Subject
+from cadlink.analysis.table import table
+from cadlink.core.errors import InputError
+from cadlink.core.files import PathLike, default_folder, free_name, in_place, move, patiently, writing_errors
 from cadlink.export import solids
-from cadlink.export.animation import write_animations
-from cadlink.export.csv_file import csv_bytes
-from cadlink.export.cut_files import envelope_document, part_drawings
-from cadlink.export.drafting.drawing import drawing
-from cadlink.export.drafting.printing import Prints
-from cadlink.export.dxf import dxf_bytes
-from cadlink.export.kinematics_table import table, table_csv
+from cadlink.export.animation.animate import write_animations
+from cadlink.export.animation.video import FfmpegError
+from cadlink.export.csv_file import csv_bytes, table_csv
+from cadlink.export.dxf.cut_files import envelope_document, part_drawings
+from cadlink.export.dxf.document import dxf_bytes
+from cadlink.export.dxf.drafting.drawing import drawing
+from cadlink.export.dxf.drafting.printing import Prints
 from cadlink.export.losses import losses
 from cadlink.export.parts_list import part_files, parts_csv
 from cadlink.export.report import report_html
-from cadlink.export.result import check, json_text
-from cadlink.export.video import FfmpegError
-from cadlink.files import PathLike, default_folder, free_name, in_place, move, patiently, writing_errors
 from cadlink.jobs.output_folder import foreign_files, replacing_files
-from cadlink.study import Study, Subject
 
 # The files of a build by their extension, but for those in parts/.
 FILES = {

@@ -6,10 +6,10 @@ from typing import Any
 
 import shapely
 
-from cadlink.files import PathLike, checked_suffix
+from cadlink.core.files import PathLike, checked_suffix
 from cadlink.geometry.contour import bounds_of
-from cadlink.inputs.dxf_region import Reading, read
-from cadlink.inputs.network import edge_path
+from cadlink.inputs.dxf.network import edge_path
+from cadlink.inputs.dxf.region import Reading, read
 
 
 def inspect(

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cadlink.errors import InputError
-from cadlink.files import (
+from cadlink.core.errors import InputError
+from cadlink.core.files import (
     KeptElsewhereError,
     check_name,
     check_replaceable,

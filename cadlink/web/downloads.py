@@ -5,13 +5,13 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from cadlink.errors import InputError
-from cadlink.export.animation import animate
-from cadlink.export.csv_file import csv_bytes
+from cadlink.analysis.table import table
+from cadlink.core.errors import InputError
+from cadlink.core.files import safe_name
+from cadlink.export.animation.animate import animate
+from cadlink.export.csv_file import csv_bytes, table_csv
 from cadlink.export.draw import draw
-from cadlink.export.kinematics_table import table, table_csv
-from cadlink.files import safe_name
-from cadlink.inputs.spec_copy import edited
+from cadlink.inputs.specs.saving import edited
 from cadlink.jobs.build import build
 from cadlink.jobs.output_folder import LEDGER
 from cadlink.web.draft import Draft

@@ -1,18 +1,16 @@
 """The spec that the page holds, and what a change to one of its fields does to it."""
 
-import re
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from pydantic import BaseModel
 
-from cadlink.errors import InputError, NoSolutionError
-from cadlink.inputs.spec import design_of, member, project_of, units_of
-from cadlink.inputs.spec_copy import edited
-from cadlink.inputs.text import key_name
-from cadlink.inputs.toml_text import literal, parsed
-from cadlink.project import Project
+from cadlink.analysis.project import Project
+from cadlink.core.errors import InputError
+from cadlink.inputs.specs.reading import member, project_of, requirements_of, units_of
+from cadlink.inputs.specs.saving import edited
+from cadlink.inputs.specs.toml_text import literal, parsed
 from cadlink.web.shelf import Shelf
 
 
@@ -41,27 +39,10 @@ class Draft(BaseModel):
 
 def _without_rival(text: str, key: str) -> str:
     document = parsed(text)
-    mechanism = member(document, "mechanism")
-    rival = rival_of(mechanism, key, units_of(document)) if isinstance(mechanism, dict) else None
-    return edited(text, {f"mechanism.{rival}": None}) if rival else text
-
-
-def rival_of(mechanism: dict[str, Any], key: str, units: str) -> str | None:
-    """The key that has to make way for `key`, as time_ratio does for working_angle."""
-    fault = _fault(mechanism, units)
-    if fault and re.search("together|exactly two", fault):
-        for other in reversed(mechanism):
-            if key_name(other) != key and re.search(rf"\b{re.escape(key_name(other))}\b", fault):
-                rest = {name: value for name, value in mechanism.items() if name != other}
-                if not _fault(rest, units):
-                    return other
-    return None
-
-
-def _fault(mechanism: dict[str, Any], units: str) -> str | None:
-    try:
-        with suppress(NoSolutionError):
-            design_of(mechanism, units)
-    except InputError as error:
-        return str(error)
-    return None
+    if isinstance(mechanism := member(document, "mechanism"), dict):
+        # A faulty key gets its message when the project is made.
+        with suppress(InputError):
+            record, given = requirements_of(mechanism, units_of(document))
+            if rival := record.rival(given, key):
+                return edited(text, {f"mechanism.{rival}": None})
+    return text

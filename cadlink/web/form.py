@@ -1,17 +1,18 @@
-"""The page's fields, from the spec's own schema."""
+"""The page's fields, from the kinds of the spec's keys."""
 
 import json
-import re
-from collections.abc import Iterator, Mapping
-from functools import cache
-from typing import Any, get_args, get_origin
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Union
 
-from cadlink.errors import InputError
-from cadlink.export.summary import label
-from cadlink.inputs import schema
-from cadlink.inputs.spec import member, starter_spec, type_name, units_of
-from cadlink.solver.methods import METHODS
-from cadlink.units import MM_PER_UNIT
+from cadlink.analysis.summary import label
+from cadlink.core.errors import InputError
+from cadlink.core.keys import FILE, Kind, OneOf, keys_of
+from cadlink.core.units import MM_PER_UNIT
+from cadlink.geometry.regions import Space
+from cadlink.inputs.specs.reading import member, type_name, units_of
+from cadlink.inputs.specs.saving import toml_value
+from cadlink.inputs.specs.schema import TABLES, RegionKeys
+from cadlink.mechanisms.record import TYPES, Example
 
 Field = dict[str, Any]
 # Their keys are fields. The other tables are reached through the spec's text.
@@ -29,12 +30,9 @@ def form_of(document: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Groups of fields with their values as written, also for a spec that has no solution."""
     units, mechanism = units_of(document), _table(document, "mechanism")
     name = type_name(member(mechanism, "type"))
-    requirements = _fields(schema.mechanism_table(name), "mechanism", mechanism, units)
-    for field in requirements:
-        key = field["key"].removeprefix("mechanism.")
-        field["help"] = _help(name).get(key, "")
-        if choices := schema.choices(schema.parameters(METHODS[name])[key]):
-            field |= {"kind": "choice", "choices": choices}
+    requirements = _fields(TYPES[name].keys, "mechanism", mechanism, units)
+    for field, key in zip(requirements, TYPES[name].keys, strict=True):
+        field["help"] = TYPES[name].examples.get(key, Example(None)).help
     general = [
         {"key": "name", "label": "name", "kind": "text", "value": _written(member(document, "name"))},
         {
@@ -51,14 +49,14 @@ def form_of(document: Mapping[str, Any]) -> list[dict[str, Any]]:
         {"title": "Requirements", "fields": requirements, "open": True},
         {
             "title": "Space",
-            "fields": _fields(schema.SpaceTable, "space", space, units)[:1],
+            "fields": _fields({"clearance": keys_of(Space)["clearance"]}, "space", space, units),
             "open": True,
             "regions": list(_regions(space, units)),
         },
         *(
             {
                 "title": title,
-                "fields": _fields(schema.TABLES[key], key, _table(document, key), units),
+                "fields": _fields(keys_of(TABLES[key]), key, _table(document, key), units),
                 "open": key == "placement",
             }
             for key, title in GROUPS.items()
@@ -95,69 +93,47 @@ def _regions(space: Mapping[str, Any], units: str) -> Iterator[dict[str, Any]]:
                 "name": str(member(table, "name") or file or "".join(shown)),
                 "table": json.loads(json.dumps(table, default=str), parse_constant=str),
                 "fields": [
-                    it for it in _fields(schema.RegionTable, key, table, units) if it["label"] in shown
+                    it for it in _fields(keys_of(RegionKeys), key, table, units) if it["label"] in shown
                 ],
             }
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for part in get_args(annotation):
-        yield from _parts(part)
-
-
-def _fields(table: type[schema.Table], path: str, given: Mapping[str, Any], units: str) -> list[Field]:
+def _fields(keys: Mapping[str, Kind], path: str, given: Mapping[str, Any], units: str) -> list[Field]:
     fields = []
-    for key, info in table.model_fields.items():
-        if key in ("type", table.named_tables) or (key == "slider" and isinstance(member(given, key), dict)):
-            continue
-        parts = [*_parts(info.annotation), *info.metadata]
-        shown = next((it for it in parts if isinstance(it, schema.Shown)), schema.Shown())
-        origins: list[Any] = [get_origin(it) for it in parts]
-        containers = [it for it in origins if it in (list, dict)]
+    for key, kind in keys.items():
         value = member(given, key)
-        if containers:
-            kind = "list" if containers[0] is list else "table"
-        elif shown.choices:
-            kind = "choice"
-        elif bool in parts or (info.default is False and not isinstance(value, list)):
-            kind = "flag"
-        else:
-            kind = "number" if float in parts else "text"
+        if key == "each" or (key == "slider" and isinstance(value, dict)):
+            continue
+        choice = kind.mark(OneOf) or next((it.mark(OneOf) for it in kind.parts), None)
         fields.append(
             {
                 "key": f"{path}.{key}",
                 "label": label(key),
-                "kind": kind,
-                "unit": {"length": units, "angle": "°", "ratio": ""}.get(shown.unit, shown.unit),
-                "choices": shown.choices,
-                "required": info.is_required(),
-                "default": info.default if isinstance(info.default, str | float) else None,
+                "kind": _control(kind, value),
+                "unit": _unit(kind, units),
+                "choices": choice.words if choice else (),
+                "required": kind.required,
+                "default": kind.default if type(kind.default) in (str, float, int) else None,
                 "value": _written(value),
             }
         )
     return fields
 
 
-def _written(value: Any, nested: bool = False) -> str:
-    if isinstance(value, dict):
-        names = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _written(key, True) for key in value)
-        return (
-            "{ "
-            + ", ".join(
-                f"{name} = {_written(it, True)}" for name, it in zip(names, value.values(), strict=True)
-            )
-            + " }"
-        )
-    if isinstance(value, list):
-        return "[" + ", ".join(_written(it, True) for it in value) + "]"
-    if isinstance(value, bool) or (nested and isinstance(value, str)):
-        return json.dumps(value, ensure_ascii=False)
+def _control(kind: Kind, value: object) -> str:
+    if kind.base is Union:
+        return _control(kind.parts[0] if value is None else kind.alternative(value), value)
+    if kind.mark(OneOf):
+        return "choice"
+    controls = {Sequence: "list", Mapping: "table", bool: "flag", float: "number"}
+    return "text" if FILE in kind.marks else controls.get(kind.base, "text")
+
+
+def _unit(kind: Kind, units: str) -> str:
+    return {"length": units, "angle": "°", "ratio": "", "travel": ""}.get(kind.measure, kind.measure)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict | list | bool):
+        return str(toml_value(value).as_string())
     return "" if value is None else str(value)
-
-
-@cache
-def _help(name: str) -> dict[str, str]:
-    """The comments of the starter spec."""
-    own = starter_spec(name).partition("[mechanism]")[2].partition("# All that follows")[0]
-    return dict(re.findall(r"(?m)^(?:# )?(\w+) = [^#\n]*# (.*)$", own))

@@ -4,13 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from cadlink.errors import CadlinkError
-from cadlink.inputs.schema import parameters
-from cadlink.solver.design import Design
-from cadlink.solver.freedom import remade
-from cadlink.solver.methods import METHODS
-from cadlink.units import kind_of
-from cadlink.web.draft import rival_of
+from cadlink.core.errors import CadlinkError
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.freedom import remade
+from cadlink.mechanisms.record import TYPES
 
 # Of a length or a ratio: the search goes to this many times its value.
 WIDEST = 4
@@ -19,17 +16,13 @@ HALVINGS = 11
 
 def present_values(design: Design) -> dict[str, float]:
     """Each number of the method, whether it was asked for or came out so."""
-    keys = parameters(METHODS[design.type])
+    keys = TYPES[design.type].keys
     known: dict[str, Any] = {key: it.default for key, it in keys.items()} | {
         **design.quality,
         **design.dimensions,
         **design.requirements,
     }
-    return {
-        key: known[key]
-        for key, it in keys.items()
-        if it.annotation in (float, float | None) and isinstance(known[key], float)
-    }
+    return {key: known[key] for key, it in keys.items() if it.base is float and isinstance(known[key], float)}
 
 
 def reach_of(design: Design, key: str, give_way: Callable[[], None]) -> dict[str, Any] | None:
@@ -40,7 +33,7 @@ def reach_of(design: Design, key: str, give_way: Callable[[], None]) -> dict[str
     value = present_values(design).get(key)
     if value is None:
         return None
-    rival = rival_of({"type": design.type, **design.requirements, key: value}, key, design.units)
+    rival = TYPES[design.type].rival({**design.requirements, key: value}, key)
 
     def feasible(trial: float) -> bool:
         give_way()
@@ -52,8 +45,7 @@ def reach_of(design: Design, key: str, give_way: Callable[[], None]) -> dict[str
 
     if not feasible(value):
         return None
-    kind = kind_of(key)
-    top = 360.0 if kind == "angle" else WIDEST * (value or 0.25)
+    top = 360.0 if TYPES[design.type].measure(key) == "angle" else WIDEST * (value or 0.25)
     least = top / 2**HALVINGS
     low = None if feasible(min(value, least)) else _edge(feasible, value, 0)
     high = None if feasible(top) else _edge(feasible, value, top)
@@ -62,7 +54,7 @@ def reach_of(design: Design, key: str, give_way: Callable[[], None]) -> dict[str
     step = 10.0 ** math.floor(math.log10((end - start + margin) / 100))
     window = [
         max(0, math.floor((start - margin) / step) * step),
-        math.ceil((end + margin * (high is not None)) / step) * step,
+        math.ceil((end if high is None else end + margin) / step) * step,
     ]
 
     def round_end(edge: float | None, outward: int) -> float | None:

@@ -15,16 +15,17 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from cadlink.errors import CadlinkError, InputError, fault_text
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import miss_text
+from cadlink.core.errors import CadlinkError, InputError, fault_text
+from cadlink.core.files import shipped, template
 from cadlink.export import colors
-from cadlink.export.summary import miss_text
-from cadlink.files import shipped, template
 from cadlink.fitting.fit import fit
-from cadlink.inputs.spec import MOST_MEGABYTES, starter_spec
+from cadlink.inputs.specs.reading import MOST_MEGABYTES
+from cadlink.inputs.specs.toml_text import parsed
+from cadlink.inputs.specs.writing import starter_spec
 from cadlink.inputs.text import decoded
-from cadlink.inputs.toml_text import parsed
-from cadlink.solver.methods import METHODS
-from cadlink.study import Study
+from cadlink.mechanisms.record import TYPES
 from cadlink.web.downloads import download
 from cadlink.web.draft import Draft
 from cadlink.web.form import form_of
@@ -114,12 +115,12 @@ def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIAp
     def opened(request: Request, _: bytes) -> dict[str, Any]:
         if example := examples.get(request.query_params.get("example", "")):
             return shelf.opened(example)
-        name = request.query_params.get("type", next(iter(METHODS)))
+        name = request.query_params.get("type", next(iter(TYPES)))
         return {"name": name, "spec": starter_spec(name), "files": {}}
 
     def setup(request: Request, body: bytes) -> dict[str, Any]:
         choices = {
-            "types": list(METHODS),
+            "types": list(TYPES),
             "examples": list(examples),
             "upload_megabytes": MOST_UPLOAD_MEGABYTES,
         }

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cadlink.export import colors, summary
+from cadlink.analysis import summary
+from cadlink.analysis.study import Study
+from cadlink.analysis.table import table
+from cadlink.core.arrays import Points
+from cadlink.export import colors
 from cadlink.export.charts.plots import design_plots, load_plots, transfer_plots
-from cadlink.export.kinematics_table import table
 from cadlink.geometry.contour import Contour, bounds_of, rings_of, xy
-from cadlink.solver.design import input_text
-from cadlink.solver.diagrams.plot import Plot
-from cadlink.solver.jets import Points
-from cadlink.solver.kinematics import move
-from cadlink.study import Study
+from cadlink.kinematics.motion import move
+from cadlink.mechanisms.design import input_text
+from cadlink.mechanisms.plot import Plot
 from cadlink.web.reach import present_values
 
 STEPS = 360

@@ -9,9 +9,9 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from cadlink.errors import InputError
-from cadlink.files import PathLike
-from cadlink.units import checked_count
+from cadlink.core.errors import InputError
+from cadlink.core.files import PathLike
+from cadlink.core.units import checked_count
 from cadlink.web.shelf import Shelf
 
 HOST = "127.0.0.1"

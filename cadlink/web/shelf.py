@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cadlink.dxf_file import MOST_MEGABYTES as MOST_DXF_MEGABYTES
-from cadlink.errors import InputError
-from cadlink.files import read_bytes, safe_name, write_file
-from cadlink.inputs.spec import about, read_text
-from cadlink.inputs.spec_copy import edited
+from cadlink.core.errors import InputError, about
+from cadlink.core.files import read_bytes, safe_name, write_file
+from cadlink.inputs.dxf.file import MOST_MEGABYTES as MOST_DXF_MEGABYTES
+from cadlink.inputs.specs.reading import read_text
+from cadlink.inputs.specs.saving import edited
 
 MOST_MEGABYTES = 1024
 

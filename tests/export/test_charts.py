@@ -8,9 +8,9 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import cadlink
+from cadlink.analysis.study import Study
 from cadlink.export.charts.plots import KINDS
-from cadlink.solver.methods import METHODS
-from cadlink.study import Study
+from cadlink.mechanisms import record
 
 from designs import TYPES, poses, random_design
 from support import EXAMPLES
@@ -162,7 +162,7 @@ def test_texts_keep_clear_of_each_other(seed):
     assert_no_text_overlaps(cadlink.chart(design, "design" if seed < 6 else "space"))
 
 
-@pytest.mark.parametrize("type", list(METHODS)[4:])
+@pytest.mark.parametrize("type", list(record.TYPES)[4:])
 def test_the_other_types_have_charts(type, spec):
     project = cadlink.load(spec(text=cadlink.starter_spec(type)))
     assert_no_text_overlaps(cadlink.chart(project))

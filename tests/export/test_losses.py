@@ -12,12 +12,12 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 
 import cadlink
+from cadlink.analysis.study import Study
 from cadlink.export import fallback_fonts
-from cadlink.export.animation import still_png
-from cadlink.export.drafting.printing import Prints
-from cadlink.export.drafting.title_block import TitleBlock
+from cadlink.export.animation.animate import still_png
+from cadlink.export.dxf.drafting.printing import Prints
+from cadlink.export.dxf.drafting.title_block import TitleBlock
 from cadlink.export.losses import losses
-from cadlink.study import Study
 
 from support import PRESS
 

@@ -12,7 +12,7 @@ import shapely
 from PIL import Image
 
 import cadlink
-from cadlink.export.dxf import dxf_bytes
+from cadlink.export.dxf.document import dxf_bytes
 
 from support import need_module, need_program
 

@@ -8,9 +8,9 @@ import shapely
 
 import cadlink
 from cadlink import Cutting, Links, LinkSize
-from cadlink.export.dxf import dxf_bytes
+from cadlink.analysis.study import Study
+from cadlink.export.dxf.document import dxf_bytes
 from cadlink.export.parts_list import parts_csv
-from cadlink.study import Study
 
 from designs import TYPES, random_design, randomly_placed
 from support import need_module

@@ -4,8 +4,8 @@ import pytest
 import shapely
 
 import cadlink
-from cadlink.export.cut_files import envelope_document
-from cadlink.study import Study
+from cadlink.analysis.study import Study
+from cadlink.export.dxf.cut_files import envelope_document
 
 from designs import TYPES, distance_to_poses, joint_paths, poses, random_design, randomly_placed
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import cadlink
-from cadlink.inputs.design_table import DesignTable
+from cadlink.inputs.tables.design_table import DesignTable
 from cadlink.inputs.text import decoded
 
 from support import PRESS

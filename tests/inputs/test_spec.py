@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cadlink
-from cadlink.solver.methods import METHODS
+from cadlink.mechanisms.record import TYPES
 
 from support import PRESS
 
@@ -142,7 +142,7 @@ def test_mutated_specs_give_an_answer_or_a_message(tmp_path):
         "9" * 400,
     ]
     outcomes = set()
-    for type in METHODS:
+    for type in TYPES:
         lines = [line.removeprefix("# ") for line in cadlink.starter_spec(type).splitlines()]
         start = lines.index("[mechanism]")
         kept = [it for it in cadlink.starter_spec(type).splitlines() if not it.startswith("#")]

@@ -2,8 +2,8 @@ import openpyxl
 import pytest
 
 import cadlink
-from cadlink.inputs.design_table import DesignTable
-from cadlink.inputs.tables import number_pairs
+from cadlink.inputs.tables.design_table import DesignTable
+from cadlink.inputs.tables.table import number_pairs
 
 from support import PRESS
 

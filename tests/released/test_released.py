@@ -9,8 +9,8 @@ import typer
 
 import cadlink
 from cadlink.cli import app
-from cadlink.inputs import schema
-from cadlink.solver.methods import METHODS
+from cadlink.inputs.specs import schema
+from cadlink.mechanisms.record import TYPES
 
 HERE = Path(__file__).parent
 SPECS = sorted(HERE.glob("format-*/*.toml"))
@@ -47,14 +47,14 @@ def surface():
             yield from arguments(name, getattr(cadlink, name))
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"command {name} {flag}" for parameter in command.params for flag in parameter.opts)
-    tables = {
-        "": schema.Spec,
-        "links.NAME": schema.LinkTable,
-        "loads.NAME": schema.MassTable,
-        "region": schema.RegionTable,
-    }
-    for name, table in (tables | schema.TABLES | {it: schema.mechanism_table(it) for it in METHODS}).items():
-        yield from (f"spec [{name}] {key}" for key in table.model_fields if key != "each")
+    sources = {
+        "links.NAME": cadlink.LinkSize,
+        "loads.NAME": cadlink.Mass,
+        "region": cadlink.Region,
+    } | schema.TABLES
+    tables = {name: schema.spec_keys(source) for name, source in sources.items()} | {"": schema.SPEC_KEYS}
+    for name, keys in (tables | {it: schema.mechanism_keys(it) for it in TYPES}).items():
+        yield from (f"spec [{name}] {key}" for key in keys if key != "each")
 
 
 def test_the_public_surface_is_the_pinned_one():

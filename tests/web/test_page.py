@@ -5,7 +5,7 @@ import ezdxf
 import pytest
 
 import cadlink
-from cadlink.solver.methods import METHODS
+from cadlink.mechanisms.record import TYPES
 
 from support import EXAMPLES, PRESS
 
@@ -169,7 +169,7 @@ def test_text_stays_text(page):
 
 
 def test_every_type_is_drawn_within_the_window(page):
-    for type in list(METHODS)[::-1]:
+    for type in list(TYPES)[::-1]:
         choose(page, type)
         page.locator("#diagram svg").first.wait_for()
         stage = page.locator("#stage").bounding_box()

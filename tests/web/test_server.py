@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 
 import cadlink
-from cadlink.solver.methods import METHODS
+from cadlink.mechanisms.record import TYPES
 from cadlink.web.reach import present_values, reach_of
 
 from support import EXAMPLES, PRESS, strict_json
@@ -135,11 +135,11 @@ def test_the_reach_of_a_slider():
     )
 
 
-@pytest.mark.parametrize("type", METHODS)
+@pytest.mark.parametrize("type", TYPES)
 def test_every_type_has_its_fields(type, post):
     reply = post("scene", post(f"open?type={type}")[1])[1]
     keys = [field["key"].removeprefix("mechanism.") for field in reply["form"][0]["fields"]]
-    assert {*keys, "units"} == set(METHODS[type].__wrapped__.__annotations__) - {"return"}
+    assert {*keys, "units"} == set(TYPES[type].__wrapped__.__annotations__) - {"return"}
     # What a field shows can be typed back into it.
     changes = [[it["key"], it["value"]] for it in reply["form"][0]["fields"] if it["value"]]
     assert (

@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from cadlink.errors import InputError, suggestion
+from cadlink.analysis.study import Study, Subject
+from cadlink.analysis.summary import plain
+from cadlink.core.errors import InputError, suggestion
 from cadlink.export import colors
 from cadlink.export.charts.plots import KINDS, transfer_plots
 from cadlink.export.plotting import house_style
-from cadlink.export.summary import plain
-from cadlink.solver.diagrams.plot import GREY, Curve, Plot
-from cadlink.study import Study, Subject
+from cadlink.mechanisms.plot import GREY, Curve, Plot
 
 # In inches.
 WIDTH, AXES_HEIGHTS = 10.5, (3.3, 2.4)

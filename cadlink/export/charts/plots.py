@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from cadlink.errors import CadlinkError, InputError
-from cadlink.export.kinematics_table import table
-from cadlink.export.summary import clearance_text, label, plain
+from cadlink.analysis.project import Project
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import clearance_text, label, plain
+from cadlink.analysis.table import table
+from cadlink.core.arrays import Reals
+from cadlink.core.errors import CadlinkError, InputError
+from cadlink.core.units import number_text
 from cadlink.geometry.clearance import gap_profile
-from cadlink.geometry.sizes import default_width
-from cadlink.project import Project
-from cadlink.solver.design import Design
-from cadlink.solver.diagrams.choice import DIAGRAMS, trade_of
-from cadlink.solver.diagrams.plot import ANGLE_AXIS, Curve, Plot, angle_level, labelled, this_design
-from cadlink.solver.jets import Reals
-from cadlink.study import Study
-from cadlink.units import kind_of, number_text
+from cadlink.machine.sizes import default_width
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.plot import ANGLE_AXIS, Curve, Plot, angle_level, labelled, this_design
+from cadlink.mechanisms.record import TYPES
+from cadlink.mechanisms.trade import trade_of
 
 STEPS = 360
 # Over the mechanism's size: how exactly a chart needs areas and distances.
@@ -109,7 +110,7 @@ def transfer_plots(
 
 def design_plots(study: Study) -> list[Plot]:
     """A linkage that leaves no choice shows what its joints trace."""
-    if diagram := DIAGRAMS.get(study.design.type):
+    if diagram := TYPES[study.design.type].diagram:
         return diagram(study.design)
     paths = [
         Curve(it.real, it.imag, plain(joint), color)
@@ -147,12 +148,13 @@ def space_plots(study: Study) -> list[Plot]:
     levels = angle_level(study.design)
     xs, ys = (np.concatenate([np.ravel(getattr(it, axis)) for it in curves]) for axis in "xy")
     x_span, y_span = _padded(xs), _padded(np.append(ys, [value for _, value in levels]))
-    unit = f" ({study.units})" * (kind_of(trade.key) == "length")
+    measure = TYPES[study.design.type].measure
+    unit = f" ({study.units})" if names and measure(trade.key) == "length" else ""
     return [
         Plot(
             f"Along the curve: {label(trade.key)}{unit}" if names else "No dimension is free",
             f"swept area, with links as wide as now ({study.units}²)",
-            ANGLE_AXIS if kind_of(trade.measure) == "angle" else f"{trade.measure} ({study.units})",
+            ANGLE_AXIS if measure(trade.measure) == "angle" else f"{trade.measure} ({study.units})",
             curves,
             labelled(names, x_span, y_span, [own]),
             levels=levels,

@@ -1,0 +1,1 @@
+"""A project, what is computed about it, and that as results, a table and warnings."""

@@ -1,0 +1,155 @@
+"""The result as plain data: what `--json` prints and result.json holds. docs/results.md lists the keys."""
+
+import json
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.analysis.study import Study, Subject
+from cadlink.geometry.clearance import Clearance
+from cadlink.machine.links import Link
+
+FORMAT = 1
+
+
+def solve(subject: Subject) -> dict[str, Any]:
+    """Dimensions, quality and the three positions."""
+    study = Study.of(subject)
+    design, placement = study.design, study.design.placement
+    return {
+        "format": FORMAT,
+        "name": study.project.name,
+        "type": design.type,
+        "units": design.units,
+        "requirements": dict(design.requirements),
+        "dimensions": dict(design.dimensions),
+        "quality": dict(design.quality),
+        "ranges": {name: list(limits) for name, limits in design.ranges.items()},
+        "placement": {
+            "mirror": placement.mirror,
+            "angle": placement.angle,
+            "origin": _pair(placement.origin),
+        },
+        "motion": {
+            "driver": study.linkage.driver.body,
+            "range": [study.linkage.start, study.linkage.end],
+            "full_turn": study.linkage.full_turn,
+            "cycle_time": study.cycle.duration if study.project.drive else None,
+        },
+        "positions": [
+            {
+                "number": position.number,
+                "label": position.label,
+                "input": position.input,
+                "joints": {joint: list(point) for joint, point in position.joints.items()},
+            }
+            for position in design.positions
+        ],
+        "warnings": list(design.warnings),
+    }
+
+
+def check(subject: Subject) -> dict[str, Any]:
+    """All of `solve`, and the link sizes, the space that they sweep, the verdict, the stack and the loads."""
+    study = Study.of(subject)
+    result = solve(study.project)
+    del result["warnings"]
+    return result | {
+        "links": {name: _link(link) for name, link in study.hardware.links.items()},
+        "space": _space(study),
+        "stack": _stack(study),
+        "loads": _loads(study),
+        "warnings": study.warnings,
+    }
+
+
+def json_text(result: dict[str, Any]) -> str:
+    return json.dumps(result, indent=2, allow_nan=False) + "\n"
+
+
+def _pair(point: complex) -> list[float]:
+    return [float(point.real) + 0.0, float(point.imag) + 0.0]
+
+
+def _link(link: Link) -> dict[str, Any]:
+    low, high = link.bounds
+    length, width = _pair(high - low)
+    return {"length": length, "width": width, "thickness": link.thickness, "pins": dict(link.holes)}
+
+
+def _extent(area: BaseGeometry) -> dict[str, Any]:
+    return {"bounds": list(area.bounds), "area": area.area}
+
+
+def _finding(finding: Clearance | None) -> dict[str, Any]:
+    if finding is None:
+        return dict.fromkeys(["verdict", "clearance", "clearance_bounds", "worst"])
+    return {
+        "verdict": finding.verdict,
+        "clearance": finding.bounds[0],
+        "clearance_bounds": list(finding.bounds),
+        "worst": {
+            "link": finding.link,
+            "obstacle": finding.obstacle,
+            "input": finding.input,
+            "point": _pair(finding.point),
+            "obstacle_point": _pair(finding.obstacle_point),
+        },
+    }
+
+
+def _space(study: Study) -> dict[str, Any]:
+    overall = _finding(study.worst)
+    if study.worst:
+        # The nearest region by its lower bound need not have the least upper bound.
+        bounds = [min(finding.bounds[end] for finding in study.clearances) for end in (0, 1)]
+        overall |= {"clearance": bounds[0], "clearance_bounds": bounds}
+    return {
+        **_extent(study.envelope),
+        **overall,
+        "collisions": [
+            {"link": collision.link, "obstacle": finding.obstacle, "inputs": [collision.start, collision.end]}
+            for finding in study.clearances
+            for collision in finding.collisions
+        ],
+        "required_clearance": study.project.space.clearance,
+        "tolerance": study.tolerance,
+        "links": {name: _extent(area) for name, area in study.link_envelopes.items()},
+        "regions": {finding.obstacle: _finding(finding) for finding in study.clearances},
+    }
+
+
+def _stack(study: Study) -> dict[str, Any]:
+    stack = study.stack
+    conflicts = [
+        {"link": it.link, **({"pin": it.pin} if it.pin else {"other_link": it.other})}
+        for it in stack.conflicts
+    ]
+    if conflicts:
+        return {"planes": None, "pin_lengths": None, "depth": None, "conflicts": conflicts}
+    return {
+        "planes": dict(stack.planes),
+        "pin_lengths": {joint: front - back for joint, (back, front) in stack.pins.items()},
+        "depth": stack.depth,
+        "conflicts": [],
+    }
+
+
+def _loads(study: Study) -> dict[str, Any] | None:
+    duty = study.duty
+    if duty is None:
+        return None
+    return {
+        "drive_torque" if study.linkage.turns else "drive_force": {
+            "peak": duty.peak_effort,
+            "rms": duty.rms_effort,
+        },
+        "drive_power": {"peak": duty.peak_power, "mean": duty.mean_power} if study.project.drive else None,
+        "pin_forces": duty.pins,
+        "side_forces": duty.sides,
+        "unbounded_at": duty.dead_inputs,
+        "links": {
+            name: {"mass": it.mass, "center": _pair(it.center), "inertia": it.moment}
+            for name, it in study.inertias.items()
+        },
+    }

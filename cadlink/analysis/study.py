@@ -1,0 +1,245 @@
+"""What is computed about a project. Each part is worked out once, when it is first needed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.analysis.project import Project
+from cadlink.core.arrays import Points
+from cadlink.core.errors import InputError, suggestion
+from cadlink.core.units import MM_PER_UNIT, checked_number, number_text
+from cadlink.dynamics.drive import Cycle, Instants
+from cadlink.dynamics.duty import Duty, duty_of, stroke_warnings
+from cadlink.dynamics.forces import Forces, forces_of
+from cadlink.dynamics.loads import Inertia, Loads, inertia_of, likely_slips
+from cadlink.geometry.arcs import fit_ring
+from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
+from cadlink.geometry.contour import Contour, bounds_of, mapped, rings_of
+from cadlink.geometry.envelope import link_envelope, united
+from cadlink.geometry.regions import Obstacle, Space, cavities, obstacles_of
+from cadlink.kinematics.motion import move
+from cadlink.machine.frame import FrameSymbols, frame_symbols
+from cadlink.machine.links import Hardware, make_hardware
+from cadlink.machine.parts import Part, make_parts, wall_warnings
+from cadlink.machine.stack import Stack, find_stack
+from cadlink.mechanisms.design import Design, input_text, length_text
+
+# In mm, and as shares of the longest bar.
+DEFAULT_TOLERANCE = 0.01
+TINY_TOLERANCE = 1e-4
+FINEST_TOLERANCE = 1e-8
+HUGE_TOLERANCE = 1e-7
+COARSEST_TOLERANCE = 0.05
+# Times the mechanism's size. A housing that was drawn in mm and read as cm is larger than this.
+VAST_REGION = 10
+
+Subject = Design | Project
+
+
+class Study:
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.design = project.design
+        self.linkage = project.design.linkage
+        self.units = project.design.units
+        self.place = project.design.placement.point
+
+    @staticmethod
+    def of(subject: Subject) -> Study:
+        """A project keeps its study, so that a drawing after a check repeats no work."""
+        project = subject if isinstance(subject, Project) else Project(subject)
+        study: Study = vars(project).setdefault("_study", Study(project))
+        return study
+
+    def variant(self, design: Design, tolerance: float) -> Study:
+        """Of another design with the same links, in no space."""
+        return Study(replace(self.project, design=design, space=Space(tolerance=tolerance)))
+
+    @cached_property
+    def tolerance(self) -> float:
+        size, asked = self.linkage.size, self.project.space.tolerance
+        if asked is None:
+            usual = min(DEFAULT_TOLERANCE / MM_PER_UNIT[self.units], size * TINY_TOLERANCE)
+            return max(usual, size * HUGE_TOLERANCE)
+        if asked < size * FINEST_TOLERANCE:
+            least = number_text(size * FINEST_TOLERANCE * 1.06, 2)
+            raise InputError(f"for a mechanism of this size the least tolerance is {least}, not {asked:g}")
+        # A finer answer than was asked for is still within the tolerance.
+        return min(asked, size * COARSEST_TOLERANCE)
+
+    @cached_property
+    def hardware(self) -> Hardware:
+        return make_hardware(self.linkage, self.project.links, self.units)
+
+    @cached_property
+    def obstacles(self) -> list[Obstacle]:
+        return obstacles_of(self.project.space)
+
+    @cached_property
+    def _own_envelopes(self) -> dict[str, BaseGeometry]:
+        links = self.hardware.links
+        return {name: link_envelope(self.linkage, name, link, self.tolerance) for name, link in links.items()}
+
+    @cached_property
+    def link_envelopes(self) -> dict[str, BaseGeometry]:
+        return {name: self.placed(area) for name, area in self._own_envelopes.items()}
+
+    @cached_property
+    def envelope(self) -> BaseGeometry:
+        return self.placed(united(self._own_envelopes.values(), self.tolerance))
+
+    @cached_property
+    def clearances(self) -> list[Clearance]:
+        required = self.project.space.clearance
+        return [
+            check_obstacle(self.design, self.hardware.links, obstacle, required, self.tolerance)
+            for obstacle in self.obstacles
+        ]
+
+    @cached_property
+    def worst(self) -> Clearance | None:
+        return worst_of(self.clearances)
+
+    @cached_property
+    def stack(self) -> Stack:
+        return find_stack(self.linkage, self.hardware, self.tolerance)
+
+    @cached_property
+    def envelope_contours(self) -> list[Contour]:
+        """The envelope in few lines and arcs. It is grown by as much as the fit may cut off."""
+        share = self.tolerance / 4
+        areas = [link_envelope(self.linkage, *link, 2 * share, share) for link in self.hardware.links.items()]
+        return [fit_ring(ring, share).moved(self.place) for ring in rings_of(united(areas, 2 * share))]
+
+    @cached_property
+    def frame(self) -> FrameSymbols:
+        return frame_symbols(self.design, self.hardware)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        clearance = self.project.parts.hole_clearance
+        return make_parts(self.design, self.hardware, self.stack, clearance, self.tolerance)
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        return Cycle(self.linkage, self.project.drive)
+
+    @cached_property
+    def inertias(self) -> dict[str, Inertia]:
+        loads, output = self.project.loads or Loads(), self.linkage.output
+        for name in loads.each:
+            self.checked_link(name)
+        turning = output.direction is None
+        if (loads.force if turning else loads.torque) is not None:
+            raise InputError(
+                f"the output is the {'turn of the' if turning else 'travel of'} {output.name}, "
+                f"so its load is a {'torque' if turning else 'force'}"
+            )
+        metres = MM_PER_UNIT[self.units] / 1000
+        return {name: inertia_of(link, loads, metres) for name, link in self.hardware.links.items()}
+
+    def forces(self, instants: Instants) -> Forces:
+        return forces_of(self.design, self.project.loads or Loads(), self.inertias, self.cycle, instants)
+
+    @cached_property
+    def duty(self) -> Duty | None:
+        return duty_of(self.design, self.cycle, self.forces) if self.project.loads else None
+
+    def paths(self, steps: int = 720) -> dict[str, Points]:
+        """What each moving joint traces, after placement."""
+        motion = move(self.linkage, self.linkage.inputs(steps))
+        return {
+            joint: self.place(motion.at(joint))
+            for joint in self.linkage.joints
+            if joint not in self.linkage.fixed
+        }
+
+    def placed(self, area: BaseGeometry) -> BaseGeometry:
+        moved = mapped(area, self.place)
+        # Rounding can close a notch that was a hair wide.
+        return (
+            moved if moved.is_valid else shapely.make_valid(moved, method="structure", keep_collapsed=False)
+        )
+
+    def checked_link(self, name: str) -> str:
+        if name not in self.linkage.bodies:
+            raise InputError(f"this mechanism has no link '{name}'; {suggestion(name, self.linkage.bodies)}")
+        return name
+
+    def contours_at(self, value: float) -> dict[str, list[Contour]]:
+        """Each link's outline and holes at one input, after placement."""
+        poses = move(self.linkage, checked_number("input", value)).poses
+        found = {}
+        for name, link in self.hardware.links.items():
+            origin = self.place(complex(poses[name].origin.value[0]))
+            turn = self.design.placement.vector(complex(poses[name].rotation.value[0]))
+            found[name] = [it.placed(origin, turn, self.design.placement.mirror) for it in link.cut_contours]
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        """The design's, and those of the links, the regions, the stack and the forces."""
+        found = list(self.design.warnings)
+        found += [warning for link in self.hardware.links.values() for warning in link.warnings]
+        found += [warning for obstacle in self.obstacles for warning in obstacle.region.warnings]
+        for obstacle, finding in zip(self.obstacles, self.clearances, strict=True):
+            if obstacle.housing and finding.verdict == "collides" and self._is_wall(obstacle):
+                found.append(
+                    f"'{obstacle.name}' looks like a housing drawn with its wall thickness, and inside asks "
+                    f"that the mechanism stay within that wall: keep_out is probably meant"
+                )
+            if not obstacle.housing and self._is_beside_cavity(obstacle):
+                found.append(
+                    f"'{obstacle.name}' looks like a housing's wall, and the mechanism is outside it"
+                )
+            found += self._size_warnings(obstacle)
+            if not finding.settled:
+                low, high = (number_text(bound, 10) for bound in finding.bounds)
+                found.append(
+                    f"the distance to '{obstacle.name}' lies between {low} and {high} {self.units}, too near "
+                    f"the required {length_text(self.design, self.project.space.clearance)} to prove a fit"
+                )
+        if self.project.space.clearance and not self.obstacles:
+            found.append("a clearance is required and no region is given, so nothing is checked")
+        if self.project.loads:
+            found += likely_slips(self.project.loads, self.design)
+            found += stroke_warnings(self.design, self.cycle, self.forces)
+        found += wall_warnings(self.design, self.hardware, self.project.parts.hole_clearance, self.tolerance)
+        if self.stack.conflicts:
+            causes = " and ".join(conflict.text(self.linkage) for conflict in self.stack.conflicts)
+            found.append(f"the links cannot be stacked in parallel planes: {causes}")
+        if self.duty and self.duty.dead_inputs:
+            places = " and ".join(input_text(self.design, value) for value in self.duty.dead_inputs)
+            found.append(f"at input {places} the linkage is at a dead point, where its forces have no bound")
+        return list(dict.fromkeys(found))
+
+    def _size_warnings(self, obstacle: Obstacle) -> list[str]:
+        (low, high), (xmin, ymin, xmax, ymax) = bounds_of(obstacle.region.contours), self.envelope.bounds
+        size = high - low
+        times = max(size.real, size.imag) / max(xmax - xmin, ymax - ymin)
+        if times <= VAST_REGION:
+            return []
+        return [
+            f"'{obstacle.name}' is {number_text(size.real, 5)} × {number_text(size.imag, 5)} {self.units}, "
+            f"{times:.0f} times the size of the mechanism; check its units and its scale"
+        ]
+
+    def _is_beside_cavity(self, wall: Obstacle) -> bool:
+        if len(wall.region.contours) < 2:
+            return False
+        hollow = cavities(wall.region.shape(self.tolerance), self.envelope)
+        return not (hollow.is_empty or hollow.intersects(self.envelope))
+
+    def _is_wall(self, housing: Obstacle) -> bool:
+        """Whether the region's holes are most of it, or hold most of the mechanism."""
+        area = housing.region.shape(self.tolerance)
+        parts = shapely.get_parts(area)
+        whole = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
+        cavity = whole.difference(area)
+        return bool(
+            cavity.area > area.area or 2 * cavity.intersection(self.envelope).area > self.envelope.area
+        )

@@ -1,0 +1,183 @@
+"""A study in words: the rows that the terminal, the drawing and the report all show."""
+
+import math
+from functools import partial
+
+from cadlink.analysis.study import Study
+from cadlink.core.units import angle_text, fixed_text, length_decimals, number_text, quantity_text
+from cadlink.geometry.clearance import Clearance
+from cadlink.mechanisms.design import Design, Value, input_text, length_text
+from cadlink.mechanisms.record import TYPES
+
+Rows = list[tuple[str, str]]
+
+LEFT_OUT = "Friction, play, flexing, and the mass of pins, spacers, shoes and cheeks are left out."
+VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides"}
+
+
+def plain(text: str) -> str:
+    """A user's text on one line, without characters that would steer a terminal or end a DXF tag."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def label(key: str) -> str:
+    return key.replace("_", " ")
+
+
+def point_text(design: Design, point: complex) -> str:
+    return f"({length_text(design, point.real)}, {length_text(design, point.imag)})"
+
+
+def _size_text(design: Design, size: float) -> str:
+    """To the design's resolution, unless that would hide a small length such as a deviation."""
+    small = 1e-9 < abs(size) / design.linkage.size < 1e-2
+    return f"{number_text(size, 4) if small else length_text(design, size)} {design.units}"
+
+
+def _value_text(design: Design, name: str, value: Value) -> str:
+    measure = TYPES[design.type].measure(name) if isinstance(value, float) else ""
+    return (
+        _size_text(design, float(value))
+        if measure == "length"
+        else quantity_text(measure, value, design.units)
+    )
+
+
+def _same(asked: object, reached: Value) -> bool:
+    if isinstance(asked, float) and isinstance(reached, float):
+        return math.isclose(asked, reached, rel_tol=1e-7)
+    return asked == reached
+
+
+def design_rows(design: Design) -> dict[str, Rows]:
+    """Requirements that are lists of points or names are left to the table of positions."""
+    measure, asked = TYPES[design.type].measure, []
+    for name, value in design.requirements.items():
+        if not isinstance(value, dict) and (not isinstance(value, list) or measure(name) == "angle"):
+            values = value if isinstance(value, list) else [value]
+            asked.append(
+                (label(name), ", ".join(quantity_text(measure(name), it, design.units) for it in values))
+            )
+    reached = [
+        (label(name), _value_text(design, name, value))
+        for name, value in design.quality.items()
+        if not _same(design.requirements.get(name), value)
+    ]
+    for name, (low, high) in design.ranges.items():
+        if low != high:
+            text = partial(length_text, design) if measure(name) == "length" else number_text
+            unit = f" {design.units}" if measure(name) == "length" else ""
+            limits = f"{text(low)}{unit} or more" if high is None else f"{text(low)} to {text(high)}{unit}"
+            reached.append((f"{label(name)} range", limits))
+    sizes = [(name, _size_text(design, size)) for name, size in design.dimensions.items()]
+    sections = {"Requirements": asked, "Dimensions": sizes, "Quality": reached}
+    return {title: rows for title, rows in sections.items() if rows}
+
+
+def load_rows(study: Study) -> Rows:
+    rows = [("cycle time", f"{number_text(study.cycle.duration, 4)} s")] if study.project.drive else []
+    duty = study.duty
+    if duty is None:
+        return rows
+    effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
+    figures = [
+        (f"peak drive {effort}", duty.peak_effort, unit),
+        (f"RMS drive {effort}", duty.rms_effort, unit),
+    ]
+    if study.project.drive:
+        # Without a load the mean is 0 but for rounding.
+        mean = duty.mean_power and duty.mean_power * (abs(duty.mean_power) > 1e-9 * (duty.peak_power or 0))
+        figures += [("peak power", duty.peak_power, "W"), ("mean power", mean, "W")]
+    figures += [(f"peak force, pin {joint}", force, "N") for joint, force in duty.pins.items()]
+    figures += [(f"peak side force, {name}", force, "N") for name, force in duty.sides.items()]
+    figures.append(("moving mass", sum(it.mass for it in study.inertias.values()), "kg"))
+    return rows + [
+        (name, "unbounded" if value is None else f"{number_text(value, 4)} {unit}")
+        for name, value, unit in figures
+    ]
+
+
+def position_rows(design: Design) -> Rows:
+    return [
+        (str(number), f"{name}, input {input_text(design, value)}")
+        for number, (name, value) in enumerate(design.stations, 1)
+    ]
+
+
+def clearance_text(study: Study, finding: Clearance) -> str:
+    """Rounded down, so that a shortfall never reads as the required clearance."""
+    decimals = length_decimals(study.linkage.size, study.units)
+    while 0 < finding.bounds[0] < 10**-decimals and decimals < 12:
+        decimals += 1
+    return (
+        f"{fixed_text(math.floor(finding.bounds[0] * 10**decimals) / 10**decimals, decimals)} {study.units}"
+    )
+
+
+def verdict_text(study: Study) -> str | None:
+    """One sentence, or None where no region is given."""
+    worst, design = study.worst, study.design
+    if worst is None:
+        return None
+    place = f"at input {input_text(design, worst.input)}, near {point_text(design, worst.point)}"
+    obstacle = f"'{plain(worst.obstacle)}'"
+    if worst.verdict == "collides":
+        housing = any(it.housing and it.name == worst.obstacle for it in study.obstacles)
+        return f"Collides: the {worst.link} {'leaves' if housing else 'hits'} {obstacle}, worst {place}."
+    required = study.project.space.clearance
+    return (
+        f"{VERDICT_WORDS[worst.verdict]}: the {worst.link} keeps {clearance_text(study, worst)} from {obstacle} "
+        f"{place}{f'; {number_text(required)} {study.units} is required' if required else ''}."
+    )
+
+
+def miss_text(study: Study, shortfall: float, angle: float) -> str:
+    return (
+        f"No fit was found with a transmission angle of {angle_text(angle)} or more: the nearest misses by about "
+        f"{number_text(shortfall, 3)} {study.units}. One may still exist. Try another seed, fewer pins, "
+        f"narrower links or a lower min_transmission_angle."
+    )
+
+
+def _range_text(design: Design, start: float, end: float) -> str:
+    linkage = design.linkage
+    span = linkage.end - linkage.start
+    if abs(end - start) >= abs(span) * (1 - 1e-9):
+        return "the whole motion"
+    # One that lasts past the end of the turn goes on from its start.
+    parts = (
+        [(start, linkage.end), (linkage.start, end - span)]
+        if (end - linkage.end) / span > 1e-9
+        else [(start, end)]
+    )
+    return "input " + ", ".join(
+        f"{input_text(design, low)} to {input_text(design, high)}" for low, high in parts
+    )
+
+
+def collision_rows(study: Study) -> Rows:
+    return [
+        (
+            f"{collision.link} and '{plain(finding.obstacle)}'",
+            _range_text(study.design, collision.start, collision.end),
+        )
+        for finding in study.clearances
+        for collision in finding.collisions
+    ]
+
+
+def space_rows(study: Study) -> Rows:
+    design, units = study.design, study.units
+    xmin, ymin, xmax, ymax = study.envelope.bounds
+    rows = [
+        ("envelope", f"{length_text(design, xmax - xmin)} × {length_text(design, ymax - ymin)} {units}"),
+        ("swept area", f"{number_text(study.envelope.area, 5)} {units}²"),
+    ]
+    if study.stack.conflicts:
+        rows.append(("stack", "not possible"))
+    else:
+        planes = max(study.stack.planes.values())
+        rows.append(("stack", f"{planes} planes, {length_text(design, study.stack.depth)} {units} deep"))
+    return rows

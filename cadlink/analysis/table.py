@@ -1,0 +1,132 @@
+"""The motion as columns of numbers."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from cadlink.analysis.study import Study, Subject
+from cadlink.core.arrays import Reals
+from cadlink.core.errors import InputError, suggestion
+from cadlink.core.units import checked_count, checked_number
+from cadlink.dynamics.drive import Instants
+from cadlink.dynamics.forces import in_time, turning
+from cadlink.kinematics.motion import move, transfer
+
+DEFAULT_STEPS = 360
+MOST_STEPS = 1_000_000
+# Rows worked on at once: few enough to stay in the processor's cache.
+BLOCK, BLOCK_WITH_LOADS = 16384, 4096
+
+
+def table(
+    subject: Subject,
+    *,
+    steps: int | None = None,
+    at: Sequence[float] | None = None,
+    columns: Sequence[str] | None = None,
+) -> dict[str, Reals]:
+    """Columns by name, after placement: over the motion in `steps` equal steps, or `at` given inputs.
+
+    Both ends are rows. With a drive, the steps are of time, over a whole cycle. A value that has no bound
+    is infinite. docs/results.md lists the columns; only those named in `columns` are worked out.
+    """
+    study = Study.of(subject)
+    if at is not None:
+        if steps is not None:
+            raise InputError("steps and at cannot be given together")
+        inputs = np.array([checked_number("each input", value) for value in np.atleast_1d(at).tolist()])
+    else:
+        steps = checked_count("steps", DEFAULT_STEPS if steps is None else steps, 1, MOST_STEPS)
+        inputs = study.linkage.inputs(steps)
+    shares = np.linspace(0, 1, len(inputs))
+    size = BLOCK_WITH_LOADS if study.project.loads else BLOCK
+    for first in range(0, max(1, len(inputs)), size):
+        rows, instants = slice(first, first + size), None
+        if study.project.drive and at is None:
+            instants = study.cycle.at_shares(shares[rows])
+        elif study.project.drive or study.project.loads:
+            instants = study.cycle.at_inputs(inputs[rows])
+        with np.errstate(invalid="ignore", over="ignore"):
+            known = _Block(study, instants.inputs if instants else inputs[rows], instants).columns
+            if not first:
+                names = _chosen(columns, known)
+                values = np.empty((len(names), len(inputs)))
+            block = values[:, rows]
+            for name, row in zip(names, block, strict=True):
+                # Adding 0 leaves no negative zero.
+                np.add(known[name](), 0.0, out=row)
+            if not np.isfinite(block.sum()):
+                block[~np.isfinite(block)] = np.inf
+        # A block and its columns refer to each other. Freed at once, its memory serves the next one.
+        known.clear()
+    return dict(zip(names, values, strict=True))
+
+
+def _chosen(asked: Sequence[str] | None, known: Collection[str]) -> list[str]:
+    names = list(known) if asked is None else [asked] if isinstance(asked, str) else list(asked)
+    for name in names:
+        if name not in known:
+            raise InputError(f"this table has no column '{name}'; {suggestion(str(name), known)}")
+    return names
+
+
+class _Block:
+    """For some rows: by each column's name, a function that gives it."""
+
+    def __init__(self, study: Study, inputs: Reals, instants: Instants | None) -> None:
+        self.study, self.placement = study, study.design.placement
+        self.motion = motion = move(study.linkage, inputs, rates=True)
+        self.columns: dict[str, Callable[[], Reals]] = {"input": lambda: inputs}
+        for joint in study.linkage.joints:
+            self._add([f"{joint}_x", f"{joint}_y"], self._place, joint)
+        self._add(["output", "output_d1", "output_d2"], transfer, motion, study.design.stations[0][1])
+        self.columns["transmission_angle"] = lambda: motion.transmission_angle
+        if instants and study.project.drive:
+            self.columns["time"] = lambda: instants.times
+            for joint in study.linkage.joints:
+                self._add([f"{joint}_{it}" for it in ("vx", "vy", "ax", "ay")], self._rates, joint, instants)
+            for name in (name for name in study.linkage.bodies if name not in study.linkage.guides):
+                self._add(
+                    [f"{name}_{it}" for it in ("rotation", "omega", "alpha")], self._turn, name, instants
+                )
+        if instants and study.project.loads:
+            forces = self._forces(instants)
+            self._add(list(forces), list, forces.values())
+
+    def _add(self, names: list[str], work: Callable[..., Sequence[Reals]], *arguments: object) -> None:
+        found: list[Reals] = []
+
+        def column(index: int) -> Reals:
+            found[:] = found or work(*arguments)
+            return found[index]
+
+        self.columns |= {name: partial(column, index) for index, name in enumerate(names)}
+
+    def _place(self, joint: str) -> list[Reals]:
+        points = self.placement.point(self.motion.at(joint))
+        return [points.real, points.imag]
+
+    def _rates(self, joint: str, instants: Instants) -> list[Reals]:
+        if joint in self.study.linkage.fixed:
+            return [np.zeros(1)] * 4
+        speed, acceleration = map(self.placement.vector, in_time(self.motion.joints[joint], instants))
+        return [speed.real, speed.imag, acceleration.real, acceleration.imag]
+
+    def _turn(self, body: str, instants: Instants) -> list[Reals]:
+        rotation = self.motion.poses[body].rotation
+        rates = [-rate if self.placement.mirror else rate for rate in in_time(turning(rotation), instants)]
+        return [np.angle(self.placement.vector(rotation.value), deg=True), *rates]
+
+    def _forces(self, instants: Instants) -> dict[str, Reals]:
+        forces = self.study.forces(instants)
+        found = {
+            "load": forces.load,
+            "drive_torque" if self.study.linkage.turns else "drive_force": forces.effort,
+        }
+        if self.study.project.drive:
+            found["drive_power"] = forces.power
+        found |= {f"{joint}_pin_force": force for joint, force in forces.pins.items()}
+        for joint, force in forces.on_frame.items():
+            found |= {f"{joint}_fx": force.real, f"{joint}_fy": force.imag}
+        return found | {f"{name}_side_force": force for name, force in forces.sides.items()}

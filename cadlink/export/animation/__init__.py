@@ -1,0 +1,1 @@
+"""GIF and MP4 files of the motion."""

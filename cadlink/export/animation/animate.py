@@ -1,0 +1,120 @@
+"""The motion as a GIF or an MP4."""
+
+import io
+import math
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+
+from PIL import Image
+
+from cadlink.analysis.study import Study, Subject
+from cadlink.core.errors import InputError, refuse_together
+from cadlink.core.files import PathLike, check_replaceable, checked_suffix, replacing
+from cadlink.core.units import checked_count, checked_number
+from cadlink.export import colors
+from cadlink.export.animation.frames import USUAL_SIZE, Frames, frame_instants
+from cadlink.export.animation.video import Opener, encoder, palette_of
+from cadlink.export.plotting import house_style
+
+DEFAULT_FRAMES = 100
+DEFAULT_FPS = 25.0
+MOST_FRAMES = 20_000
+SMALLEST_SIDE, LARGEST_SIDE = 64, 4096
+# GIF delays are hundredths of a second, and browsers slow down any below two.
+MOST_FPS = {".gif": 50, ".mp4": 240}
+LEAST_FPS = 0.1
+
+# Is told how much is done, and of how much.
+Progress = Callable[[int, int], None]
+
+
+def animate(
+    subject: Subject,
+    path: PathLike,
+    *,
+    frames: int | None = None,
+    fps: float | None = None,
+    size: Sequence[int] = USUAL_SIZE,
+    real_time: bool = False,
+    progress: Progress | None = None,
+) -> None:
+    """Writes one seamless loop of the motion, as .gif or .mp4: by default 100 frames, 25 to the second.
+
+    With `real_time` the loop takes as long as the drive's cycle; give `frames` or `fps`, or neither.
+    """
+    study, suffix = Study.of(subject), checked_suffix(path, MOST_FPS)
+    check_replaceable(path)
+    if real_time:
+        frames, fps = _in_real_time(study, frames, fps, suffix)
+    write_animations(study, [path], frames, fps, size, progress)
+
+
+def _in_real_time(study: Study, frames: int | None, fps: float | None, suffix: str) -> tuple[int, float]:
+    if study.project.drive is None:
+        raise InputError("an animation in real time needs a [drive]")
+    refuse_together("in real time each fixes the other", frames=frames, fps=fps)
+    duration, most = study.cycle.duration, MOST_FPS[suffix]
+    if frames is None:
+        rate = DEFAULT_FPS if fps is None else checked_number("fps", fps)
+        frames = (
+            min(max(2, round(duration * rate)), math.floor(duration * most + 1e-9)) if 0 < rate <= most else 0
+        )
+    if not (2 <= frames <= MOST_FRAMES and LEAST_FPS <= frames / duration <= most + 1e-9):
+        raise InputError(
+            f"a cycle of {duration:.4g} s cannot be shown in real time like this: a {suffix} takes "
+            f"2 to {MOST_FRAMES} frames, at {LEAST_FPS} to {most} a second"
+        )
+    return frames, min(most, frames / duration)
+
+
+def still_png(study: Study) -> bytes:
+    """The first frame, which needs no ffmpeg."""
+    content = io.BytesIO()
+    with house_style():
+        frame = next(Frames(study, USUAL_SIZE).render(frame_instants(study, 2)))
+        Image.fromarray(frame).save(content, "PNG")
+    return content.getvalue()
+
+
+def write_animations(
+    study: Study,
+    paths: Sequence[PathLike],
+    frames: int | None = None,
+    fps: float | None = None,
+    size: Sequence[int] = USUAL_SIZE,
+    progress: Progress | None = None,
+    opened: Opener = replacing,
+) -> None:
+    """Each frame is drawn once, for all the files."""
+    suffixes = [checked_suffix(path, MOST_FPS) for path in paths]
+    frames = checked_count("frames", DEFAULT_FRAMES if frames is None else frames, 2, MOST_FRAMES)
+    fps = DEFAULT_FPS if fps is None else checked_number("fps", fps)
+    for suffix in suffixes:
+        if not LEAST_FPS <= fps <= MOST_FPS[suffix]:
+            raise InputError(f"fps of a {suffix} must be from {LEAST_FPS} to {MOST_FPS[suffix]}, not {fps:g}")
+    if len(size) != 2:
+        raise InputError(f"size is width and height in pixels, not {size!r}")
+    width, height = (checked_count("each side of size", side, SMALLEST_SIDE, LARGEST_SIDE) for side in size)
+    if ".mp4" in suffixes and (width % 2 or height % 2):
+        raise InputError(
+            f"an MP4 needs even sides to play everywhere: "
+            f"use {width + width % 2}x{height + height % 2}, not {width}x{height}"
+        )
+    with house_style(), ExitStack() as files:
+        scene = Frames(study, (width, height))
+        palette = None
+        if ".gif" in suffixes:
+            palette = palette_of(
+                [image.copy() for image in scene.render(frame_instants(study, 3))], colors.FLAT
+            )
+        writers = [
+            files.enter_context(
+                encoder(path, (width, height), fps, palette if suffix == ".gif" else None, opened)
+            )
+            for path, suffix in zip(paths, suffixes, strict=True)
+        ]
+        for done, image in enumerate(scene.render(frame_instants(study, frames)), 1):
+            for write in writers:
+                write(image)
+            if progress:
+                progress(done, frames)

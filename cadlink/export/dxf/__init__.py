@@ -1,0 +1,1 @@
+"""The DXF files that cadlink writes, and their prints."""

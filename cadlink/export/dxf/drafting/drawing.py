@@ -1,0 +1,124 @@
+"""The whole drawing: a model space that is complete by itself, and a sheet that shows it to scale."""
+
+from collections.abc import Sequence
+
+from ezdxf.document import Drawing
+from ezdxf.entities import Insert
+from ezdxf.layouts import Paperspace
+
+from cadlink.analysis.study import Study, Subject
+from cadlink.export.dxf.document import add_contours, new_document, pair, set_print_size, set_view
+from cadlink.export.dxf.drafting.layers import add_layers
+from cadlink.export.dxf.drafting.model_space import draw_view
+from cadlink.export.dxf.drafting.notes import panels_of, title_of
+from cadlink.export.dxf.drafting.panel import WIDTH, Panel
+from cadlink.export.dxf.drafting.sheet_plan import GUTTER, Box, SheetPlan, border_of, plan_sheet
+from cadlink.export.dxf.drafting.title_block import TitleBlock
+from cadlink.export.dxf.drafting.view import View
+from cadlink.geometry.contour import Contour, bounds_of, box_about
+
+# In mm on paper: between the view and the panels of model space, and about the view in its viewport.
+PANEL_DISTANCE = 10.0
+VIEW_RIM = 2.5
+
+
+def drawing(subject: Subject) -> Drawing:
+    """The three positions with their dimensions and tables, as an ezdxf document.
+
+    Model space is at full size in the design's units. The layouts "Sheet 1" and so on are the paper.
+    """
+    study = Study.of(subject)
+    view, panels = View(study), panels_of(study)
+    title_block = TitleBlock(study.project.sheet.title_block)
+    fields = title_block.checked_fields(study.project.sheet.fields)
+    plan = plan_sheet(view, panels, title_block)
+    scale = plan.annotated.scale
+    document = new_document(study.units)
+    add_layers(document, scale)
+    draw_view(document, view, plan.annotated)
+
+    rim = VIEW_RIM / scale * (1 + 1j)
+    shown = plan.annotated.low - rim, plan.annotated.high + rim
+    regions = [corner for it in study.obstacles for corner in bounds_of(it.region.contours)]
+    set_view(document, *_panels_in_model(document, panels, box_about([*shown, *regions]), scale))
+
+    block = title_block.define(document)
+    document.layouts.rename("Layout1", "Sheet 1")
+    for number, page in enumerate(plan.pages, 1):
+        sheet = document.paperspace("Sheet 1") if number == 1 else document.layouts.new(f"Sheet {number}")
+        sheet.page_setup(pair(plan.paper), (0, 0, 0, 0), "mm", name=plan.size.replace(" ", "_"))
+        furniture = document.blocks.new(f"SHEET_{number}")
+        if not title_block.has_border(plan.paper):
+            add_contours(furniture, [Contour.box(*border_of(plan.paper))], layer="SHEET", lineweight=70)
+        for panel, corner in page:
+            panel.draw(furniture, corner, 1.0, "SHEET")
+        _add_to_paper(sheet, furniture.name, 0j)
+        insert = _add_to_paper(sheet, block.name, title_block.corner(border_of(plan.paper), plan.paper))
+        title_block.fill(insert, block, _fields(study, plan, number), fields)
+        if number == 1:
+            _add_viewport(sheet, plan, shown)
+    set_print_size(document, plan.paper, study.units)
+    return document
+
+
+def _add_to_paper(sheet: Paperspace, block: str, at: complex) -> Insert:
+    insert = sheet.add_blockref(block, pair(at), dxfattribs={"layer": "SHEET"})
+    # LibreCAD would draw the sheet over the model. It alone skips an insert of no columns; others read one.
+    # No public call of ezdxf takes that value.
+    insert.dxf.unprotected_set("column_count", 0)
+    return insert
+
+
+def _fields(study: Study, plan: SheetPlan, page: int) -> dict[str, str]:
+    return {
+        "TITLE": title_of(study),
+        "NAME": study.project.name,
+        "TYPE": study.design.type,
+        "UNITS": study.units,
+        "SCALE": plan.scale_text,
+        "SIZE": plan.size,
+        "SHEET": f"{page} of {len(plan.pages)}",
+    }
+
+
+def _add_viewport(sheet: Paperspace, plan: SheetPlan, shown: Box) -> None:
+    size = shown[1] - shown[0]
+    viewport = sheet.add_viewport(
+        center=pair(sum(plan.window) / 2),
+        size=pair(size * plan.annotated.scale),
+        view_center_point=pair(sum(shown) / 2),
+        view_height=size.imag,
+        dxfattribs={"layer": "VIEWPORTS"},
+    )
+    # Locked, so that a turn of the mouse wheel does not change the scale.
+    viewport.dxf.flags |= 0x4000
+
+
+def _panels_in_model(document: Drawing, panels: Sequence[Panel], drawn: Box, scale: float) -> Box:
+    """Below the view or beside it, whichever prints larger on a page. Returns the new extents."""
+    size = (drawn[1] - drawn[0]) * scale
+    choices = []
+    for columns in (1, 2, 3, 4):
+        tallest = next(it for it in range(10, 100_000, 5) if len(_columns(panels, it)) <= columns)
+        packed = _columns(panels, tallest)
+        width = len(packed) * (WIDTH + 2 * GUTTER) - 2 * GUTTER
+        height = max(sum(panel.height + GUTTER for panel in column) for column in packed)
+        for corner in (-1j * PANEL_DISTANCE, size + PANEL_DISTANCE):
+            low, high = box_about([0j, size, corner, corner + complex(width, -height)])
+            choices.append((max((high - low).real / 2**0.5, (high - low).imag), corner, packed, low, high))
+    _, corner, packed, low, high = min(choices, key=lambda choice: choice[0])
+    for number, column in enumerate(packed):
+        at = corner + number * (WIDTH + 2 * GUTTER)
+        for panel in column:
+            panel.draw(document.modelspace(), drawn[0] + at / scale, scale, "NOTES")
+            at -= 1j * (panel.height + GUTTER)
+    return drawn[0] + (low - 1 - 1j) / scale, drawn[0] + (high + 1 + 1j) / scale
+
+
+def _columns(panels: Sequence[Panel], tallest: float) -> list[list[Panel]]:
+    columns: list[list[Panel]] = []
+    for panel in panels:
+        if not columns or sum(it.height + GUTTER for it in columns[-1]) + panel.height > tallest:
+            columns.append([])
+        columns[-1].append(panel)
+    return columns

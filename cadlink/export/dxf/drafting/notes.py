@@ -1,0 +1,64 @@
+"""What the drawing says beside the view: notes, legend and tables."""
+
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import LEFT_OUT, design_rows, load_rows, position_rows, space_rows, verdict_text
+from cadlink.core.units import UNIT_NAMES
+from cadlink.export.dxf.drafting.panel import LINE_PITCH, TEXT, WIDTH, Panel, pairs, paragraphs, tables
+from cadlink.export.dxf.drafting.stack_panel import stack_panel
+from cadlink.export.lettering import shortened
+from cadlink.export.parts_list import part_rows
+from cadlink.mechanisms.design import length_text
+
+
+def title_of(study: Study) -> str:
+    return study.project.sheet.title or study.project.name
+
+
+def panels_of(study: Study) -> list[Panel]:
+    design = study.design
+    sections = design_rows(design)
+    asked = sections.pop("Requirements", [])
+    reached = [row for rows in sections.values() for row in rows] + space_rows(study)
+    notes = [
+        f"{title_of(study)}: {design.type}, {design.source.rstrip('.')}.",
+        f"Lengths in {UNIT_NAMES[design.units]} ({design.units}), angles in degrees.",
+        *filter(None, [verdict_text(study)]),
+        *[LEFT_OUT] * bool(study.duty),
+        *(f"Warning: {warning}." for warning in study.warnings),
+    ]
+    parts = [[row.name, str(row.quantity), row.size_text(design)] for row in part_rows(study)]
+    return [
+        *paragraphs("Notes", notes),
+        *pairs("Requirements", asked),
+        *pairs("Results", reached),
+        *pairs("Drive and loads", load_rows(study)),
+        _legend(study),
+        *tables("Joints at the three positions", _joint_rows(study), "LRRRRRR"),
+        *tables("Parts", [["part", "qty", "size"], *parts], "LRL"),
+        *([] if study.stack.conflicts else [stack_panel(study)]),
+    ]
+
+
+def _joint_rows(study: Study) -> list[list[str]]:
+    positions = study.design.positions
+    rows = [["joint", *(f"{axis}{position.number}" for position in positions for axis in "xy")]]
+    for joint in study.linkage.joints:
+        values = (value for position in positions for value in position.joints[joint])
+        rows.append([joint, *(length_text(study.design, value) for value in values)])
+    return rows
+
+
+def _legend(study: Study) -> Panel:
+    rows = [[(f"POSITION_{number}", f"{number}: {text}")] for number, text in position_rows(study.design)]
+    rows.append([("ENVELOPE", "swept envelope"), ("PATHS", "path of a joint")])
+    if study.worst:
+        rows.append([("SPACE", "housing or obstacle"), ("CLEARANCE", "worst place")])
+    panel = Panel.headed("Positions and lines")
+    for row in rows:
+        y = -1j * (panel.height + LINE_PITCH / 2)
+        for column, (layer, text) in enumerate(row):
+            x = column * WIDTH / 2
+            panel.lines.append((x + y, x + 19 + y, layer))
+            panel.texts.append((shortened(text, TEXT, WIDTH - 21), x + 21 + y, TEXT, "LEFT"))
+        panel.height += LINE_PITCH + 0.3
+    return panel

@@ -1,0 +1,115 @@
+"""The stack from the side: the joints in a row and each link across its own, as a gearbox is unfolded."""
+
+import itertools
+from dataclasses import dataclass
+
+from cadlink.analysis.study import Study
+from cadlink.export.dxf.drafting.panel import CELL_PADDING, HEADING_ROOM, LINE_PITCH, TEXT, WIDTH, Panel
+from cadlink.export.lettering import shortened, text_width
+from cadlink.geometry.contour import Contour
+from cadlink.kinematics.linkage import Linkage
+from cadlink.machine.parts import BASE_PLATE
+from cadlink.mechanisms.design import length_text
+
+# In mm on paper.
+PITCH = 6.0
+THICKNESS = 4.4
+PIN = 1.8
+LEFT = 6.0
+TOP = HEADING_ROOM + LINE_PITCH + 0.5
+
+
+@dataclass(frozen=True)
+class _Bar:
+    """A link from one column of joints to another. The base plate has no name."""
+
+    first: int
+    last: int
+    name: str
+
+
+def _chain_order(linkage: Linkage) -> list[str]:
+    """The joints in an order that keeps each link's together, as far as a walk along the links does."""
+    pivots = {channel.rod: list(linkage.bodies[block].joints) for block, channel in linkage.channels.items()}
+    order: list[str] = []
+
+    def visit(joint: str) -> None:
+        if joint not in order:
+            order.append(joint)
+            for name in linkage.bodies_on(joint):
+                for other in (*pivots.get(name, []), *linkage.bodies[name].joints):
+                    visit(other)
+
+    for joint in linkage.joints:
+        visit(joint)
+    return order
+
+
+def _lanes(study: Study, joints: list[str]) -> list[tuple[int, list[_Bar]]]:
+    """From front to back. Links of one plane that would cover each other here get a lane each."""
+    lanes: list[tuple[int, list[_Bar]]] = []
+    bars = []
+    for name, body in study.linkage.bodies.items():
+        columns = [joints.index(joint) for joint in body.joints]
+        bars.append((study.stack.planes[name], _Bar(min(columns), max(columns), name)))
+    for plane, bar in sorted(bars, key=lambda item: (-item[0], item[1].first)):
+        lane = next((lane for at, lane in lanes if at == plane and lane[-1].last < bar.first), None)
+        if lane is None:
+            lanes.append((plane, [bar]))
+        else:
+            lane.append(bar)
+    return [*lanes, (0, [_Bar(0, len(joints) - 1, "")])]
+
+
+def stack_panel(study: Study) -> Panel:
+    linkage, stack = study.linkage, study.stack
+    joints = _chain_order(linkage)
+    lanes = _lanes(study, joints)
+    panel = Panel.headed(f"Stack from the side, unfolded: {length_text(study.design, stack.depth)} deep")
+    panel.height = TOP + PITCH * len(lanes)
+    step = (WIDTH - LEFT) / len(joints)
+    xs = {joint: LEFT + step * (column + 0.5) for column, joint in enumerate(joints)}
+    ys = {bar.name: -TOP - PITCH * (row + 0.5) for row, (_, lane) in enumerate(lanes) for bar in lane}
+    uprights: list[tuple[complex, complex]] = []
+
+    def upright(x: float, width: float, low: float, high: float, hatched: bool) -> None:
+        uprights.append((complex(x - width / 2, low), complex(x + width / 2, high)))
+        panel.boxes.append((Contour.box(*uprights[-1]), hatched))
+
+    for joint, x in xs.items():
+        panel.texts.append((shortened(joint, TEXT, step - 1), complex(x, -HEADING_ROOM - 2), TEXT, "CENTER"))
+        held = [ys[name] for name in linkage.bodies_on(joint) + [""] * (joint in linkage.fixed)]
+        upright(x, PIN, min(held) - THICKNESS / 2, max(held) + THICKNESS / 2, hatched=joint in stack.pins)
+    # A slider's shoe reaches into the base plate, and a block's cheeks to the front of its rod.
+    for slider in linkage.guides:
+        x = xs[next(iter(linkage.bodies[slider].joints))]
+        upright(x, 0.4 * step, ys[""] - THICKNESS / 2, ys[slider] - THICKNESS / 2, hatched=False)
+    for block, channel in linkage.channels.items():
+        x = xs[next(iter(linkage.bodies[block].joints))]
+        upright(x, 0.4 * step, ys[block] + THICKNESS / 2, ys[channel.rod] + THICKNESS / 2, hatched=False)
+    for plane, lane in lanes:
+        panel.texts.append((str(plane), 1j * ys[lane[0].name], TEXT, "LEFT"))
+        for bar in lane:
+            y, start, end = (
+                ys[bar.name],
+                xs[joints[bar.first]] - 0.47 * step,
+                xs[joints[bar.last]] + 0.47 * step,
+            )
+            panel.boxes.append(
+                (Contour.box(complex(start, y - THICKNESS / 2), complex(end, y + THICKNESS / 2)), False)
+            )
+            # The name goes in the widest free stretch.
+            taken = sorted(
+                (low.real, high.real)
+                for low, high in uprights
+                if low.imag < y < high.imag and start < low.real < end
+            )
+            pairs = itertools.pairwise([(start, start), *taken, (end, end)])
+            left, right = max(
+                ((one[1], other[0]) for one, other in pairs), key=lambda it: round(it[1] - it[0])
+            )
+            room = right - left - CELL_PADDING / 2
+            if room > text_width("m...", TEXT):
+                name = shortened(bar.name or BASE_PLATE, TEXT, room)
+                panel.texts.append((name, complex((left + right) / 2, y), TEXT, "CENTER"))
+    return panel

@@ -1,0 +1,207 @@
+"""The view of the mechanism: its lines by layer, and its dimensions and labels in their places."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlink.analysis.study import Study
+from cadlink.analysis.summary import VERDICT_WORDS, clearance_text
+from cadlink.core.arrays import Points
+from cadlink.core.units import fixed_text, length_decimals
+from cadlink.export.dxf.drafting import callouts
+from cadlink.export.dxf.drafting.arrange import arrange
+from cadlink.export.dxf.drafting.callouts import Callout, Places
+from cadlink.export.extent import shown_bounds
+from cadlink.geometry.contour import Contour, mapped, xy
+from cadlink.kinematics.motion import move
+from cadlink.mechanisms.design import AngleMark, LengthMark
+
+ANGLE_DECIMALS = 2
+# In mm on paper: the ring about the worst place, and how near joints are that share a label.
+MARKER = 2.5
+SAME_PLACE = 0.5
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A dimension of a mark, or else a label, with its callout in mm on paper."""
+
+    text: str
+    callout: Callout
+    mark: LengthMark | AngleMark | None
+    layer: str
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """`scale` is mm on paper per unit of the model. The corners are in the model, and callouts count from `origin`."""
+
+    scale: float
+    origin: complex
+    annotations: list[Annotation]
+    low: complex
+    high: complex
+
+
+def measure(mark: LengthMark | AngleMark) -> float:
+    if isinstance(mark, AngleMark):
+        return math.degrees(cmath.phase((mark.end - mark.vertex) / (mark.start - mark.vertex))) % 360
+    start, end = mark.choices[0]
+    return abs(end - start) if mark.direction is None else abs(((end - start) / mark.direction).real)
+
+
+class View:
+    """Everything is after placement, in the model's units."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.bounds = shown_bounds(study)
+        self.decimals = length_decimals(study.linkage.size, study.units)
+        self.inputs = [value for _, value in study.design.stations]
+        motion = move(study.linkage, self.inputs)
+        self.joints = {joint: study.place(motion.at(joint)).tolist() for joint in study.linkage.joints}
+
+    @cached_property
+    def positions(self) -> list[list[Contour]]:
+        return [
+            [it for link in self.study.contours_at(value).values() for it in link] for value in self.inputs
+        ]
+
+    @cached_property
+    def paths(self) -> list[Points]:
+        """A slider's path is its guide's center line already."""
+        linkage = self.study.linkage
+        sliding = {joint for slider in linkage.guides for joint in linkage.bodies[slider].joints}
+        return [path for joint, path in self.study.paths(1440).items() if joint not in sliding]
+
+    @cached_property
+    def worst_link(self) -> list[Contour]:
+        worst = self.study.worst
+        return self.study.contours_at(worst.input)[worst.link] if worst and worst.verdict != "fits" else []
+
+    @cached_property
+    def center_lines(self) -> list[tuple[complex, complex]]:
+        study = self.study
+        lines: list[tuple[complex, complex]] = []
+        for body in study.linkage.bodies.values():
+            paths = [self.joints[joint] for joint in body.joints]
+            for start, end in zip(paths, paths[1:] + paths[:1] * (len(paths) > 2), strict=False):
+                lines += zip(start, end, strict=True)
+        for joint in study.linkage.fixed:
+            center, arm = self.joints[joint][0], 0.85 * study.hardware.width
+            lines += [(center - arm * side, center + arm * side) for side in (1, 1j)]
+        traced = study.paths()
+        for slider, guide in study.linkage.guides.items():
+            direction = study.design.placement.vector(guide.direction)
+            path = traced[next(iter(study.linkage.bodies[slider].joints))]
+            travel, (low, high) = ((path - path[0]) / direction).real, study.hardware.links[slider].bounds
+            ends = travel.min() + 1.4 * low.real, travel.max() + 1.4 * high.real
+            lines.append((complex(path[0] + direction * ends[0]), complex(path[0] + direction * ends[1])))
+        return list(dict.fromkeys(lines))
+
+    @cached_property
+    def marks(self) -> list[LengthMark | AngleMark]:
+        """Angles first and then from the shortest on, since those have the fewest places to go."""
+        placement, size = self.study.design.placement, self.study.linkage.size
+        placed: list[LengthMark | AngleMark] = []
+        for mark in self.study.design.marks:
+            if isinstance(mark, AngleMark):
+                start, end = (mark.end, mark.start) if placement.mirror else (mark.start, mark.end)
+                if (
+                    min(abs(start - mark.vertex), abs(end - mark.vertex)) > 1e-9 * size
+                    and 1e-3 < measure(mark) < 359.99
+                ):
+                    placed.append(AngleMark(mark.name, *map(placement.point, (mark.vertex, start, end))))
+            elif measure(mark) > 1e-9 * size:
+                choices = tuple((placement.point(start), placement.point(end)) for start, end in mark.choices)
+                direction = None if mark.direction is None else placement.vector(complex(mark.direction))
+                placed.append(LengthMark(mark.name, choices, direction))
+        return sorted(placed, key=lambda mark: (isinstance(mark, LengthMark), round(measure(mark) / size, 6)))
+
+    def decimals_of(self, mark: LengthMark | AngleMark) -> int:
+        """The drawing's, or more where a small value would keep fewer than three digits."""
+        usual = ANGLE_DECIMALS if isinstance(mark, AngleMark) else self.decimals
+        return max(usual, 2 - math.floor(math.log10(measure(mark))))
+
+    def _labels(self, scale: float) -> list[tuple[str, complex, float, str]]:
+        """Text, point, radius of the hole there, and layer."""
+        study = self.study
+        groups: list[tuple[list[str], complex, float]] = []
+        for joint, points in self.joints.items():
+            # A1 is A at position 1; P3 at position 1 is P3.1.
+            stem = joint + "." * (joint[-1].isdigit() or any(f"{joint}{n}" in self.joints for n in (1, 2, 3)))
+            names = [joint] if joint in study.linkage.fixed else [f"{stem}{number}" for number in (1, 2, 3)]
+            for name, point in zip(names, points, strict=False):
+                group = next((it for it in groups if abs(it[1] - point) * scale < SAME_PLACE), None)
+                if group is None:
+                    groups.append(([name], point, study.hardware.pins[joint] / 2))
+                else:
+                    group[0].append(name)
+        labels = [(", ".join(names), point, hole, "NOTES") for names, point, hole in groups]
+        if worst := study.worst:
+            words = "clearance" if worst.verdict == "fits" else VERDICT_WORDS[worst.verdict].upper()
+            text = words if worst.verdict == "collides" else f"{words} {clearance_text(study, worst)}"
+            labels.append((text, worst.point, MARKER / scale, "CLEARANCE"))
+        return labels
+
+    def _drawn(self, scale: float, origin: complex) -> list[tuple[BaseGeometry, float]]:
+        def lines(paths: list[Points]) -> BaseGeometry:
+            return shapely.MultiLineString([xy((path - origin) * scale) for path in paths])
+
+        def rings(contours: list[Contour]) -> BaseGeometry:
+            flat = [contour.flattened(0.1 / scale) for contour in contours]
+            return lines([np.append(ring, ring[0]) for ring in flat])
+
+        study = self.study
+        regions = [contour for obstacle in study.obstacles for contour in obstacle.region.contours]
+        marker = [Contour.circle(study.worst.point, MARKER / scale)] if study.worst else []
+        gap = [np.array([study.worst.point, study.worst.obstacle_point])] if study.worst else []
+        return [
+            *((rings(contours), 1.0) for contours in self.positions),
+            *((lines([line]), 2.0) for line in gap if line[0] != line[1]),
+            (rings([*study.frame.brackets, *regions, *self.worst_link, *marker]), 1.0),
+            (rings(study.envelope_contours), 0.6),
+            (lines(self.paths), 0.6),
+            (lines([np.array(line) for line in self.center_lines]), 0.7),
+            *(
+                (shapely.Polygon(xy((np.array(it.points) - origin) * scale)), 1.0)
+                for it in study.frame.grounds
+            ),
+        ]
+
+    def annotated(self, scale: float, room: complex) -> Annotated:
+        """With callouts that keep the view within `room` mm on paper, if they can."""
+        origin = self.bounds[0]
+        size = (self.bounds[1] - origin) * scale
+
+        def paper(point: complex) -> complex:
+            return (point - origin) * scale
+
+        places: list[Places] = []
+        subjects: list[tuple[str, LengthMark | AngleMark | None, str]] = []
+        for text, point, hole, layer in self._labels(scale):
+            places.append(callouts.label_places(text, paper(point), hole * scale, abs(size)))
+            subjects.append((text, None, layer))
+        for mark in self.marks:
+            value = fixed_text(measure(mark), self.decimals_of(mark))
+            if isinstance(mark, AngleMark):
+                text = f"{value}°"
+                points = paper(mark.vertex), paper(mark.start), paper(mark.end)
+                places.append(callouts.angular_places(text, *points, abs(size)))
+            else:
+                text = f"{mark.name} {value}"
+                choices = [(paper(start), paper(end)) for start, end in mark.choices]
+                places.append(callouts.linear_places(text, choices, mark.direction, abs(size)))
+            subjects.append((text, mark, "DIMENSIONS"))
+        swept = mapped(self.study.envelope.simplify(0.2 / scale), lambda points: (points - origin) * scale)
+        found = arrange(places, self._drawn(scale, origin), swept, 0j, size, room)
+        annotations = [
+            Annotation(text, callout, mark, layer)
+            for (text, mark, layer), callout in zip(subjects, found.callouts, strict=True)
+        ]
+        return Annotated(scale, origin, annotations, origin + found.low / scale, origin + found.high / scale)

@@ -1,0 +1,1 @@
+"""Regions from DXF files."""

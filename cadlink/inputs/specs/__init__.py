@@ -1,0 +1,1 @@
+"""Specs: their keys, and reading and writing them."""

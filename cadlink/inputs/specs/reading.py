@@ -1,0 +1,210 @@
+"""From a spec to a project."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from cadlink.analysis.project import Project
+from cadlink.analysis.study import Study
+from cadlink.core.errors import InputError, about, listed, suggestion
+from cadlink.core.files import PathLike, read_bytes
+from cadlink.core.keys import keys_of
+from cadlink.core.units import checked_units
+from cadlink.dynamics.loads import Loads, Mass
+from cadlink.geometry.regions import Region, Space
+from cadlink.inputs.specs.schema import SPEC_KEYS, TABLES, FileKeys, mechanism_keys, read_table, read_value
+from cadlink.inputs.specs.toml_text import override, parsed
+from cadlink.inputs.text import decoded, key_name, unit_name
+from cadlink.machine.sizes import Links, LinkSize
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.record import TYPES, MechanismType
+
+MOST_MEGABYTES = 4
+# Splines and ellipses are followed within this share of the tolerance.
+CURVE_SHARE = 0.05
+REGION_KINDS = ("box", "circle", "polygon", "dxf")
+
+# From a file's name in a spec to its path.
+Locator = Callable[[str], Path]
+
+
+@dataclass(frozen=True)
+class _Files:
+    """How the DXF files of one spec are read."""
+
+    units: str
+    locate: Locator
+    tolerance: float
+
+    def region(self, keys: dict[str, Any], file_key: str) -> Region | None:
+        """Takes the keys that it reads out of `keys`."""
+        options = {key: keys.pop(key) for key in sorted(keys_of(FileKeys)) if key in keys}
+        if file_key not in keys:
+            if options:
+                raise InputError(f"{next(iter(options))} applies to a DXF file, and none is given")
+            return None
+        from cadlink.inputs.dxf.region import remembered_region
+
+        options["file_units"] = options.pop("units", None)
+        options = {key: tuple(it) if isinstance(it, list) else it for key, it in options.items()}
+        return remembered_region(
+            self.locate(keys.pop(file_key)), units=self.units, tolerance=self.tolerance, **options
+        )
+
+
+def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Project:
+    """Reads a spec. `overrides` sets dotted keys first, as in {"mechanism.stroke": 250}."""
+    document = read_document(path, overrides)
+    with about(path):
+        return project_of(document, Path(path).stem, Path(path).parent.joinpath)
+
+
+def read_text(path: PathLike, warnings: list[str] | None = None) -> str:
+    return decoded(read_bytes(path, MOST_MEGABYTES), path, warnings)
+
+
+def read_document(path: PathLike, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    text = read_text(path)
+    with about(path):
+        if Path(path).suffix.lower() in (".dxf", ".json", ".csv"):
+            raise InputError("this is not a spec; `cadlink new quick-return` writes one to start from")
+        document = parsed(text)
+        override(document, overrides or {})
+    return document
+
+
+def type_name(written: object) -> str:
+    name = key_name(str(written)).replace("_", "-")
+    if name == "slider-crank":
+        raise InputError(
+            "a slider-crank is type quick-return if its crank turns fully, and crank-slider if it swings"
+        )
+    if name not in TYPES:
+        raise InputError(f"unknown type '{written}'; {suggestion(name, TYPES)}")
+    return name
+
+
+def member(table: Mapping[str, Any], key: str, default: Any = None) -> Any:
+    return next((value for written, value in table.items() if key_name(written) == key), default)
+
+
+def units_of(document: Mapping[str, Any]) -> str:
+    written = str(member(document, "units", "mm"))
+    return checked_units(unit_name(written) or written)
+
+
+def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
+    units = units_of(document)
+    spec = read_table("", SPEC_KEYS, document, units)
+    design = design_of(spec["mechanism"], units).placed(**spec.get("placement", {}))
+    with about("space"):
+        asked = Space(tolerance=spec.get("space", {}).get("tolerance"))
+        files = _Files(units, locate, CURVE_SHARE * Study.of(Project(design, space=asked)).tolerance)
+        options: dict[str, Any] = {"space": _space(spec.get("space", {}), files)}
+    options["links"] = _links(spec.get("links", {}), design, files)
+    if spec.get("sheet", {}).get("title_block"):
+        spec["sheet"]["title_block"] = locate(spec["sheet"]["title_block"])
+    if "loads" in spec:
+        options["loads"] = _loads(spec["loads"], design, files)
+    for key in (key for key in spec if key in TABLES and key not in (*options, "placement")):
+        with about(key):
+            options[key] = TABLES[key](**spec[key])
+    project = Project(design, name=spec.get("name") or name, **options)
+    # Every command refuses the same specs, whether or not it goes on to use these parts of them.
+    if "links" in spec:
+        with about("links"):
+            _ = Study.of(project).hardware
+    with about("drive"):
+        _ = Study.of(project).cycle
+    if "loads" in spec:
+        with about("loads"):
+            _ = Study.of(project).inertias
+    return project
+
+
+def requirements_of(mechanism: dict[str, Any], units: str) -> tuple[MechanismType, dict[str, Any]]:
+    written = member(mechanism, "type")
+    if written is None:
+        raise InputError(f"mechanism.type is missing; choose from {', '.join(TYPES)}")
+    name = type_name(written)
+    keys = read_table("mechanism", mechanism_keys(name), mechanism, units)
+    del keys["type"]
+    return TYPES[name], keys
+
+
+def design_of(mechanism: dict[str, Any], units: str) -> Design:
+    record, keys = requirements_of(mechanism, units)
+    with about("mechanism"):
+        return record.method(**keys, units=units)
+
+
+def _space(keys: dict[str, Any], files: _Files) -> Space:
+    regions: dict[str, Any] = {
+        "keep_out": [
+            _region(f"keep_out {number}", it, files) for number, it in enumerate(keys.get("keep_out", []), 1)
+        ]
+    }
+    if "inside" in keys:
+        regions["inside"] = _region("inside", keys["inside"], files)
+    return Space(**keys | regions)
+
+
+def _region(place: str, keys: dict[str, Any], files: _Files) -> Region:
+    with about(place):
+        if len(given := [kind for kind in REGION_KINDS if kind in keys]) != 1:
+            raise InputError(
+                f"a region is one of {listed(REGION_KINDS)}; given: {' and '.join(given) or 'none'}"
+            )
+        name = keys.get("name")
+        if drawn := files.region(keys, "dxf"):
+            return replace(drawn, name=name)
+        if "polygon" in keys:
+            return Region.polygon(keys["polygon"], name=name)
+        return (
+            Region.box(*keys["box"], name=name)
+            if "box" in keys
+            else Region.circle(*keys["circle"], name=name)
+        )
+
+
+def _by_link(keys: Mapping[str, Any], design: Design) -> dict[str, Any]:
+    """The sub-tables under the links' own names, in whatever letter case they were written."""
+    bodies, tables = {key_name(name): name for name in design.linkage.bodies}, keys.get("each", {})
+    named = {
+        written if written in design.linkage.bodies else bodies.get(key_name(written), written): table
+        for written, table in tables.items()
+    }
+    if len(named) < len(tables):
+        raise InputError("a link has two tables")
+    return named
+
+
+def _links(keys: dict[str, Any], design: Design, files: _Files) -> Links:
+    each = {}
+    for name, given in _by_link(keys, design).items():
+        with about(f"links.{name}"):
+            outline = files.region(given, "outline")
+            each[name] = LinkSize(**given, outline=outline)
+    keys["each"] = each
+    with about("links"):
+        return Links(**keys)
+
+
+def _loads(keys: dict[str, Any], design: Design, files: _Files) -> Loads:
+    each, warnings = {}, list[str]()
+    for name, given in _by_link(keys, design).items():
+        with about(f"loads.{name}"):
+            each[name] = Mass(**given)
+    if isinstance(keys.get("table"), str):
+        from cadlink.inputs.tables.table import number_pairs
+
+        with about("loads.table"):
+            rows = number_pairs(files.locate(keys["table"]), warnings)
+        keys["table"] = read_value("loads.table", keys_of(Loads)["table"], rows, design.units)
+    keys["each"] = each
+    with about("loads"):
+        loads = Loads(**keys)
+    # They are not the caller's to give, so the constructor does not take them.
+    object.__setattr__(loads, "_table_warnings", tuple(warnings))
+    return loads

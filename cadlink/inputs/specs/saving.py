@@ -1,0 +1,104 @@
+"""A spec written again with some keys changed, and with its user's comments and order kept."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from cadlink.core.errors import InputError, about
+from cadlink.core.files import PathLike, write_file
+from cadlink.inputs.specs.reading import member, read_text
+from cadlink.inputs.specs.toml_text import mended, override
+from cadlink.inputs.text import key_name
+
+
+def save_spec(source: PathLike, changes: Mapping[str, Any], path: PathLike) -> None:
+    """Writes the spec `source` to `path`, with dotted keys changed as `load` would. Comments stay.
+
+    Files that the spec names are named anew from the folder of `path`.
+    """
+    text = read_text(source)
+    with about(source):
+        text = edited(text, changes, moved(Path(source).parent, Path(path).parent))
+    write_file(path, text)
+
+
+def moved(old: Path, new: Path) -> Callable[[str], str]:
+    """From a file's name as seen from the folder `old` to its name as seen from `new`."""
+
+    def renamed(name: str) -> str:
+        if Path(name).is_absolute() or old.resolve() == new.resolve():
+            return name
+        file = (old / name.replace("\\", "/")).resolve()
+        try:
+            return Path(os.path.relpath(file, new.resolve())).as_posix()
+        except ValueError:  # On another drive.
+            return file.as_posix()
+
+    return renamed
+
+
+def edited(text: str, changes: Mapping[str, Any], renamed: Callable[[str], str] = str) -> str:
+    text, closing = _closing_comments(mended(text).rstrip("\n") + ("\n" if text else ""))
+    try:
+        document = tomlkit.parse(text)
+        override(document, {key: _tidy(value) for key, value in changes.items()})
+    except tomlkit.exceptions.TOMLKitError as error:
+        raise InputError(f"it cannot be edited: {error}") from error
+    for table, key in list(_file_keys(document)):
+        if (name := renamed(str(table[key]))) != table[key]:
+            table[key] = name
+    return tomlkit.dumps(document).rstrip("\n") + "\n" + closing
+
+
+def _closing_comments(text: str) -> tuple[str, str]:
+    """Splits off the comments below the last table, so that a new key does not land beneath them."""
+    lines = text.splitlines(keepends=True)
+    cut = len(lines)
+    for number in reversed(range(len(lines))):
+        line = lines[number].strip()
+        if line and (not line.startswith("#") or line.endswith(('"""', "'''"))):
+            break
+        cut = cut if line else number
+    return "".join(lines[:cut]), "".join(lines[cut:])
+
+
+def toml_value(value: Any) -> Any:
+    """As people write it: tables on one line, and whole numbers without a point."""
+    if isinstance(value, Mapping):
+        table = tomlkit.inline_table()
+        table.update({key: toml_value(it) for key, it in value.items()})
+        return table
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(map(toml_value, value))
+        return array
+    return tomlkit.item(_tidy(value))
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_tidy(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _file_keys(document: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
+    def tables(value: Any) -> list[Any]:
+        return [it for it in (value if isinstance(value, list) else [value]) if isinstance(it, Mapping)]
+
+    def below(name: str) -> list[Any]:
+        return [
+            it for table in tables(member(document, name)) for value in table.values() for it in tables(value)
+        ]
+
+    homes = {"dxf": below("space"), "outline": below("links")}
+    homes |= {"title_block": tables(member(document, "sheet")), "table": tables(member(document, "loads"))}
+    for name, found in homes.items():
+        yield from (
+            (table, key)
+            for table in found
+            for key in table
+            if key_name(key) == name and isinstance(table[key], str)
+        )

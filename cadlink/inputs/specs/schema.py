@@ -1,0 +1,171 @@
+"""Reads a spec's values by the kinds of their keys. What the values may be is the lower layers' business."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, is_dataclass, replace
+from datetime import date
+from typing import Annotated, Any, Union
+
+from cadlink.analysis.project import Project
+from cadlink.core.errors import InputError, about, suggestion
+from cadlink.core.keys import (
+    FILE,
+    ONE_OR_MORE,
+    Coordinate,
+    Kind,
+    Measure,
+    Names,
+    OneOf,
+    Point,
+    Ratio,
+    keys_of,
+)
+from cadlink.core.units import checked_number
+from cadlink.geometry.regions import Region
+from cadlink.inputs.tables.workbook import Row
+from cadlink.inputs.text import key_name, quantity, scaled_quantity
+from cadlink.machine.sizes import LinkSize
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.record import TYPES
+
+
+@dataclass
+class FileKeys:
+    """How a drawing is read."""
+
+    layers: Names | None = None
+    units: str | None = None
+    join_tolerance: Coordinate | None = None
+    scale: Ratio | None = None
+
+
+@dataclass
+class RegionKeys(FileKeys):
+    name: str | None = None
+    box: Annotated[Sequence[Coordinate], Row("xmin, ymin, xmax, ymax")] | None = None
+    circle: Annotated[Sequence[Coordinate], Row("x, y, diameter")] | None = None
+    polygon: Sequence[Point] | None = None
+    dxf: Annotated[str, FILE] | None = None
+
+
+TEXT = Kind(str, default=None)
+# What each table of a spec makes.
+TABLES: dict[str, Any] = {"placement": Design.placed} | {
+    name: kind.base for name, kind in keys_of(Project).items() if name != "design" and is_dataclass(kind.base)
+}
+SPEC_KEYS = {"name": TEXT, "units": TEXT, "mechanism": Kind(Mapping, parts=(Kind(Any),))} | {
+    name: Kind(source, default=None) for name, source in TABLES.items()
+}
+_FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1"], True) | dict.fromkeys(
+    ["false", "f", "no", "n", "off", "0"], False
+)
+
+
+def spec_keys(source: Any) -> dict[str, Kind]:
+    """A region is given by its shape or its file, and a link's outline by its file and how that is read."""
+    keys = keys_of(RegionKeys if source is Region else source)
+    return keys | keys_of(FileKeys) if source is LinkSize else keys
+
+
+def mechanism_keys(type_name: str) -> dict[str, Kind]:
+    return {"type": Kind(str), **TYPES[type_name].keys}
+
+
+def read_table(place: str, keys: Mapping[str, Kind], given: Any, units: str) -> dict[str, Any]:
+    """The keys that are given, by their proper names. Sub-tables under names of the user's go into `each`."""
+    if not isinstance(given, dict):
+        raise InputError(f"{place or 'a spec'} must be a table of keys, not {given!r:.80}")
+    known, table, at = [key for key in keys if key != "each"], dict[str, Any](), f"{place}: " if place else ""
+    for written, value in given.items():
+        key = key_name(str(written))
+        if "each" in keys and isinstance(value, dict):
+            table.setdefault("each", {})[written] = read_value(
+                f"{place}.{written}", keys["each"].parts[0], value, units
+            )
+        elif key not in known:
+            raise InputError(f"{at}unknown key '{written}'; {_advice(key, known)}")
+        elif key in table:
+            raise InputError(f"{at}{key} is given twice")
+        else:
+            table[key] = read_value(f"{place}.{key}".lstrip("."), keys[key], value, units)
+    if missing := next((key for key in known if keys[key].required and key not in table), None):
+        raise InputError(f"{place}.{missing} is missing".lstrip("."))
+    return table
+
+
+def read_value(place: str, kind: Kind, value: Any, units: str) -> Any:
+    if kind.base is Any:
+        return value
+    if FILE in kind.marks and (isinstance(value, str) or kind.base is not Sequence):
+        kind = Kind(str, (FILE,))
+    if kind.base is Union:
+        return read_value(place, kind.alternative(value), value, units)
+    if kind.base is Mapping:
+        if not isinstance(value, dict):
+            raise InputError(f"{place} must be a table of keys, not {value!r:.80}")
+        return {key: read_value(f"{place}.{key}", kind.parts[0], it, units) for key, it in value.items()}
+    if kind.base is Sequence:
+        return _list(place, kind, value, units)
+    if kind.base not in (float, int, bool, str):
+        return read_table(place, spec_keys(kind.base), value, units)
+    if kind.base is float:
+        if isinstance(value, str):
+            with about(place):
+                value = _number(value, kind.mark(Measure) or Measure("ratio"), units)
+        return checked_number(place, value)
+    if kind.base is bool:
+        if (flag := _FLAGS.get(str(value).lower())) is None:
+            raise InputError(f"{place} must be true or false, not {value!r:.80}")
+        return flag
+    if kind.base is int:
+        if not (whole := re.fullmatch(r"\s*([+-]?\d{1,30})(\.0*)?\s*", str(value))):
+            raise InputError(f"{place} must be a whole number, not {value!r:.80}")
+        return int(whole[1])
+    return _text(place, kind, value)
+
+
+def _list(place: str, kind: Kind, value: Any, units: str) -> list[Any]:
+    is_list = isinstance(value, list | tuple)
+    if (row := kind.mark(Row)) and not (is_list and len(value) == row.form.count(",") + 1):
+        advice = "; write a decimal comma as a point" if is_list and len(value) > row.form.count(",") else ""
+        raise InputError(f"{place} must be [{row.form}], not {value!r:.80}{advice}")
+    if not (is_list or ONE_OR_MORE in kind.marks):
+        raise InputError(f"{place} must be a list in [ ], not {value!r:.80}")
+    items = value if is_list else [value]
+    pairs = enumerate(zip(kind.items(len(items)), items, strict=True), 1)
+    return [read_value(f"{place}.{number}", part, item, units) for number, (part, item) in pairs]
+
+
+def _number(text: str, measure: Measure, units: str) -> float:
+    if measure.factors:
+        return scaled_quantity(text, measure.factors)
+    if measure.name == "travel":
+        measure = replace(measure, name="angle" if re.search("°|º|deg", text.lower()) else "length")
+    return quantity(text, measure.name, units)
+
+
+def _text(place: str, kind: Kind, value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | date):
+        raise InputError(f"{place} must be text in quotes, not {value!r}")
+    if FILE not in kind.marks:
+        return key_name(str(value)) if kind.mark(OneOf) else str(value)
+    if any(character < " " for character in str(value)):
+        raise InputError(
+            f"{place}: in double quotes a backslash starts a code such as \\n; "
+            "write a Windows path in single quotes, or with / for \\"
+        )
+    return str(value).replace("\\", "/")
+
+
+def _advice(key: str, known: list[str]) -> str:
+    """The nearest key of this table, or else the table where this very key belongs."""
+    types = [name for name, record in TYPES.items() if key in record.keys]
+    if types and "type" in known:
+        return f"that is a key of {' and '.join(types)}. This type takes {', '.join(known[1:])}"
+    if types or key == "type":
+        return "it belongs under [mechanism]"
+    if key in SPEC_KEYS and "mechanism" not in known:
+        return "it belongs at the top of the spec, before the first [table]"
+    homes = TABLES | {"space.inside": Region, "links.NAME": LinkSize}
+    home = next((name for name, source in homes.items() if key in spec_keys(source) and key != "each"), None)
+    return f"it belongs under [{home}]" if home else suggestion(key, known)

@@ -1,0 +1,1 @@
+"""The one engine: a linkage, its groups, and its motion with derivatives and bounds."""

@@ -1,0 +1,98 @@
+"""What every group can do. A group is a set of links whose pose follows from the joints placed before it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from cadlink.core.arrays import Points
+from cadlink.core.errors import InputError, listed
+
+if TYPE_CHECKING:
+    from cadlink.kinematics.motion import Motion
+
+# The sine of a transmission angle: a group that is drawn flatter than this does not show its branch.
+FLAT = 1e-5
+
+
+@dataclass(frozen=True)
+class Reaction:
+    """One unit of what a joint or the drive puts on `body`. The link or pin `against` gets the opposite.
+
+    `kind` is "x" or "y" of a pin's force, "side" or "tilt" of a slide, or "drive".
+    """
+
+    kind: str
+    body: str
+    against: str | None
+    at: Any
+    force: Any = 0j
+    moment: Any = 0.0
+
+
+class Group(ABC):
+    @property
+    @abstractmethod
+    def links(self) -> tuple[str, ...]: ...
+
+    @property
+    @abstractmethod
+    def joints(self) -> tuple[str, ...]:
+        """Those on which it hangs, and those that it finds."""
+
+    @abstractmethod
+    def close(self, motion: Motion) -> None:
+        """Places its links."""
+
+    def transmission(self, motion: Motion) -> Points | None:
+        """A vector whose angle from +x is the transmission angle, before folding."""
+        return None
+
+    def reactions(self, motion: Motion) -> Iterator[Reaction]:
+        """The unknown forces on its links: by default those of their pins and slides."""
+        linkage = motion.linkage
+        for body in self.links:
+            for joint in linkage.bodies[body].joints:
+                if joint in linkage.pins:
+                    yield Reaction("x", body, joint, motion.at(joint), 1 + 0j)
+                    yield Reaction("y", body, joint, motion.at(joint), 1j)
+            if body in linkage.guides or body in linkage.channels:
+                pose, rod = (
+                    motion.poses[body],
+                    linkage.channels[body].rod if body in linkage.channels else None,
+                )
+                yield Reaction("side", body, rod, pose.origin.value, 1j * pose.rotation.value)
+                yield Reaction("tilt", body, rod, pose.origin.value, moment=1.0)
+
+
+class TwoBranchGroup(Group):
+    """One that closes in two ways, which meet where its slack is zero. `branch` is +1 or −1."""
+
+    branch: int
+
+    @property
+    def pivots(self) -> tuple[str, str] | None:
+        """Two joints about which the whole group could spin, if they came together."""
+        return None
+
+    def result_size(self, size: float) -> float:
+        """Of what it finds, in a linkage of this size."""
+        return size
+
+
+def rigid_error(bodies: Iterable[str]) -> InputError:
+    return InputError(
+        f"the linkage is rigid, or has a constraint too many, at the {listed(dict.fromkeys(bodies))}: "
+        f"moving it would stretch a link"
+    )
+
+
+def drawn_branch(sine: float, one: str, other: str) -> int:
+    if abs(sine) < FLAT:
+        raise InputError(
+            f"the {one} and the {other} are drawn at a dead point, which does not tell how they are assembled; "
+            f"draw the linkage in another pose"
+        )
+    return 1 if sine > 0 else -1

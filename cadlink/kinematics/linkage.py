@@ -1,0 +1,146 @@
+"""A linkage as data: rigid bodies, a driver, and the two-link groups that follow it.
+
+Points are complex numbers, x + iy. Angles given to or by the user are degrees.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from cadlink.core.arrays import Flags, Reals
+from cadlink.kinematics.groups.drivers import Driver
+from cadlink.kinematics.groups.group import Group
+
+
+@dataclass(frozen=True)
+class Body:
+    """A rigid body with its joints in its own frame.
+
+    A bar or plate has its first joint at the origin and its second on +x. A slider or a swivel block has its
+    pin at the origin, and x along the direction of sliding.
+    """
+
+    joints: Mapping[str, complex]
+    kind: Literal["bar", "slider", "block"] = "bar"
+
+    @classmethod
+    def bar(cls, start: str, end: str, length: float) -> Body:
+        return cls({start: 0j, end: complex(length)})
+
+    def span(self, start: str, end: str) -> complex:
+        return self.joints[end] - self.joints[start]
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A fixed straight line; `direction` has length 1."""
+
+    point: complex
+    direction: complex = 1 + 0j
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A swivel block slides along its rod's x axis, with its pin at y = `offset`."""
+
+    rod: str
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class ChangePoint:
+    """An input at which a group's two branches cross, so that going straight on `swaps` the branch.
+
+    Branches that only touch do not swap. The group's formulas are 0/0 at either kind: within `reach`, a
+    polynomial in (input − this)/reach gives its result.
+    """
+
+    input: float
+    reach: float
+    coefficients: tuple[complex, ...] = ()
+    swaps: bool = True
+
+
+@dataclass(frozen=True)
+class Output:
+    """What the mechanism delivers: a joint's travel along `direction`, or without one a body's turn."""
+
+    name: str
+    direction: complex | None = None
+
+
+@dataclass(frozen=True)
+class Linkage:
+    """The driver runs from `start` to `end`, and then on round (`full_turn`) or back again."""
+
+    fixed: Mapping[str, complex]
+    bodies: Mapping[str, Body]
+    guides: Mapping[str, Guide]
+    driver: Driver
+    groups: tuple[Group, ...]
+    output: Output
+    start: float
+    end: float
+    full_turn: bool = False
+    # Each swivel block's channel, by the block's name.
+    channels: Mapping[str, Channel] = field(default_factory=dict)
+    # Each group's change points, by its index. Its `branch` holds before the first.
+    change_points: Mapping[int, tuple[ChangePoint, ...]] = field(default_factory=dict)
+    # With change points: the first input of a cycle of the driver and its length, if it has one.
+    cycle: tuple[float, float] | None = None
+    # Where a group may move too quickly for even steps to show it, in rising order.
+    quick_inputs: tuple[float, ...] = field(default=(), repr=False)
+
+    @property
+    def turns(self) -> bool:
+        return self.driver.turns
+
+    @property
+    def joints(self) -> list[str]:
+        """Every joint: the fixed ones, then the moving ones in the order of the bodies."""
+        moving = (joint for body in self.bodies.values() for joint in body.joints)
+        return list(dict.fromkeys([*self.fixed, *moving]))
+
+    @cached_property
+    def pins(self) -> list[str]:
+        """The joints that join something: all but the tracing points."""
+        return [joint for joint in self.joints if joint in self.fixed or len(self.bodies_on(joint)) > 1]
+
+    @property
+    def bar_lengths(self) -> list[float]:
+        """Between every two joints of one body."""
+        pairs = (itertools.combinations(body.joints.values(), 2) for body in self.bodies.values())
+        return [abs(end - start) for start, end in itertools.chain(*pairs)]
+
+    @cached_property
+    def size(self) -> float:
+        """The longest bar, by which tolerances scale."""
+        return max(self.bar_lengths)
+
+    def bodies_on(self, joint: str) -> list[str]:
+        return [name for name, body in self.bodies.items() if joint in body.joints]
+
+    @property
+    def rate(self) -> float:
+        """What derivatives are taken by, for each unit of the input: radians for degrees."""
+        return math.pi / 180 if self.turns else 1.0
+
+    def inputs(self, steps: int) -> Reals:
+        """`steps` equal steps over the motion, both ends included."""
+        return np.linspace(self.start, self.end, steps + 1)
+
+    @cached_property
+    def quick_within(self) -> Reals:
+        """Those of `quick_inputs` that lie within the motion."""
+        inputs = np.array(self.quick_inputs)
+        return np.asarray(inputs[self.covers(inputs)])
+
+    def covers(self, inputs: Reals) -> Flags:
+        return (min(self.start, self.end) <= inputs) & (inputs <= max(self.start, self.end))

@@ -1,0 +1,1 @@
+"""What is made or bought: links, pins, the stack and the frame."""

@@ -1,0 +1,1 @@
+"""The type crank-rocker. Its record is in method.py."""

@@ -1,0 +1,1 @@
+"""The type crank-slider. Its record is in method.py."""

@@ -1,0 +1,155 @@
+"""What every synthesis method returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cadlink.core.arrays import Reals
+from cadlink.core.keys import Angle, FrozenDict, Kind, Point, checked
+from cadlink.core.units import angle_text, checked_number, fixed_text, length_decimals
+from cadlink.kinematics.linkage import Linkage
+from cadlink.kinematics.motion import Motion, move
+from cadlink.kinematics.placement import Placement
+
+Value = float | str | bool
+
+
+@dataclass(frozen=True)
+class Position:
+    """One of the three calculated positions. `joints` holds (x, y) after placement."""
+
+    number: int
+    label: str
+    input: float
+    joints: Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class LengthMark:
+    """A length worth drawing, between any one of several pairs of points.
+
+    It is measured along `direction`, or without one from point to point.
+    """
+
+    name: str
+    choices: tuple[tuple[complex, complex], ...]
+    direction: complex | None = None
+
+
+@dataclass(frozen=True)
+class AngleMark:
+    """An angle worth drawing: about `vertex`, counterclockwise from the point `start` to `end`."""
+
+    name: str
+    vertex: complex
+    start: complex
+    end: complex
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """A dimensioned mechanism. Get one from a synthesis function such as `quick_return`.
+
+    Public: `type`, `units`, `requirements`, `dimensions`, `quality`, `ranges`, `positions`, `warnings`
+    and `placed`. The other fields are the engine's.
+    """
+
+    type: str
+    units: str
+    requirements: Mapping[str, Any] = field(default_factory=dict)
+    dimensions: Mapping[str, float]
+    quality: Mapping[str, Value]
+    # What a free dimension may be, within the allowed transmission angle. None: no upper end.
+    ranges: Mapping[str, tuple[float, float | None]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    linkage: Linkage = field(repr=False)
+    # Label and input of the three positions.
+    stations: tuple[tuple[str, float], ...] = field(repr=False)
+    marks: tuple[LengthMark | AngleMark, ...] = field(repr=False)
+    source: str = field(repr=False)
+    placement: Placement = field(default=Placement(), repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("requirements", "dimensions", "quality", "ranges"):
+            object.__setattr__(self, name, FrozenDict(getattr(self, name)))
+
+    @property
+    def positions(self) -> tuple[Position, ...]:
+        motion = move(self.linkage, [value for _, value in self.stations])
+        paths = {joint: self.placement.point(motion.at(joint)) + 0j for joint in self.linkage.joints}
+        return tuple(
+            Position(
+                index + 1,
+                label,
+                value,
+                {joint: (float(path[index].real), float(path[index].imag)) for joint, path in paths.items()},
+            )
+            for index, (label, value) in enumerate(self.stations)
+        )
+
+    def placed(self, *, mirror: bool = False, angle: Angle = 0, origin: Point = (0, 0)) -> Design:
+        """The design mirrored (y to -y), then turned by `angle` degrees, then moved to `origin`.
+
+        This replaces any earlier placement.
+        """
+        point = complex(*checked("origin", Kind.of(Point), origin))
+        return replace(self, placement=Placement(bool(mirror), checked_number("angle", angle), point))
+
+
+def length_text(design: Design, length: float) -> str:
+    """A length or coordinate to the design's resolution, without its unit."""
+    return fixed_text(length, length_decimals(design.linkage.size, design.units))
+
+
+def input_text(design: Design, value: float) -> str:
+    return angle_text(value) if design.linkage.turns else f"{length_text(design, value)} {design.units}"
+
+
+def station_joints(linkage: Linkage, stations: Sequence[tuple[str, float]]) -> dict[str, list[complex]]:
+    """Each joint at the three positions, before placement: what a method makes its marks from."""
+    motion = move(linkage, [value for _, value in stations])
+    return {joint: motion.at(joint).tolist() for joint in linkage.joints}
+
+
+def bar_mark(name: str, starts: Sequence[complex], ends: Sequence[complex]) -> LengthMark:
+    """A bar's length, which may be drawn at whichever position has room."""
+    return LengthMark(name, tuple(zip(starts, ends, strict=True)))
+
+
+def peak_input(linkage: Linkage, measure: Callable[[Motion], Reals]) -> float:
+    """Where over the motion a measure is greatest. Of equal peaks, the first counts."""
+    inputs = linkage.inputs(1440)
+    low, high = sorted((linkage.start, linkage.end))
+    values = measure(move(linkage, inputs))
+
+    def narrowed(best: float, reach: float) -> float:
+        for _ in range(4):
+            trial = np.append(best, np.linspace(best - reach, best + reach, 65))
+            trial = trial if linkage.full_turn else trial.clip(low, high)
+            best, reach = float(trial[measure(move(linkage, trial)).argmax()]), reach / 32
+        return best
+
+    best = narrowed(
+        float(inputs[np.argmax(values >= values.max() - 1e-9 * np.ptp(values))]), (high - low) / 1440
+    )
+    if len(quick := linkage.quick_within):
+        reached, *others = measure(move(linkage, np.append(best, quick))).tolist()
+        if max(others) > reached + 1e-6 * np.ptp(values):
+            at = int(np.argmax(others))
+            best = narrowed(
+                float(quick[at]), min(np.ptp(quick[max(at - 1, 0) : at + 2]), (high - low) / 1440)
+            )
+    return low + (best - low) % (high - low) if not low <= best <= high else best
+
+
+def transmission_mark(vertex: complex, one: complex, other: complex) -> AngleMark:
+    """The acute angle between the lines from `vertex` through two points."""
+    if ((one - vertex) / (other - vertex)).real < 0:
+        other = vertex - (other - vertex) * 1e-3
+    if ((other - vertex) / (one - vertex)).imag < 0:
+        one, other = other, one
+    return AngleMark("transmission", vertex, one, other)

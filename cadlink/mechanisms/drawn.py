@@ -1,0 +1,161 @@
+"""Any planar linkage, given as it is drawn in one pose."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+
+from cadlink.core.errors import InputError, known_name, listed
+from cadlink.core.keys import Angle, Input, Names, Point, Row
+from cadlink.core.units import number_text
+from cadlink.kinematics.assembling import assemble, moving
+from cadlink.kinematics.linkage import Linkage, Output
+from cadlink.kinematics.motion import move, transfer
+from cadlink.kinematics.placement import Placement
+from cadlink.kinematics.travel import Travel
+from cadlink.mechanisms.description import (
+    STILL,
+    Stations,
+    change_inputs,
+    design_of,
+    lap_of,
+    output_extremes,
+    worst_input,
+)
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.record import Example, MechanismType
+
+
+@MechanismType(
+    name="linkage",
+    purpose="Any planar linkage, as it is drawn in one pose.",
+    examples={
+        "fixed": Example(["A0", "B0"], given=True),
+        "driver": Example("crank", "a body on a fixed joint, or a joint on a guide", given=True),
+        "joints": Example(
+            {"A0": [0, 0], "A": [30, 40], "B": [180, 130], "B0": [200, 0], "K": [80, 150]}, given=True
+        ),
+        "bodies": Example(
+            {"crank": ["A0", "A"], "coupler": ["A", "B", "K"], "rocker": ["B0", "B"]}, given=True
+        ),
+        "guides": Example({"C": 0}, "C slides on a fixed line through it, at this angle"),
+        "swivels": Example({"D": "rod"}, "the body rod slides through a block that swivels at D"),
+        "range": Example([30, 150], "of the driver; default: a whole turn, or as far as it goes"),
+        "output": Example("rocker", "a joint or a body"),
+    },
+    explanation="The linkage is taken as drawn, and split into its driver and groups of two links. Each group is "
+    "solved in closed form, on the branch on which it was drawn.",
+)
+def linkage(
+    *,
+    fixed: Names,
+    driver: str,
+    joints: Mapping[str, Point],
+    bodies: Mapping[str, Names],
+    guides: Mapping[str, Angle] | None = None,
+    swivels: Mapping[str, str] | None = None,
+    range: Annotated[Sequence[Input], Row("from, to")] | None = None,
+    output: str | None = None,
+    output_direction: Angle | None = None,
+    positions: Annotated[Sequence[Input], Row("first, second, third")] | None = None,
+    units: str = "mm",
+) -> Design:
+    """A linkage from its `joints` as drawn, which also fixes how it is assembled.
+
+    `guides` gives the angle of the fixed line on which a joint slides; `swivels` the body that slides
+    through a block at a joint. `driver` is a body on a fixed joint, or a guided joint.
+
+    >>> joints = {"A0": (0, 0), "A": (4, 2), "B": (12, 0)}
+    >>> bodies = {"crank": ["A0", "A"], "coupler": ["A", "B"]}
+    >>> design = linkage(fixed=["A0"], driver="crank", joints=joints, bodies=bodies, guides={"B": 0})
+    >>> round(design.quality["stroke"], 3)
+    8.944
+    """
+    points = {str(name): complex(*at) for name, at in joints.items()}
+    travel, drawn = assemble(points, fixed, driver, bodies, guides or {}, swivels or {}, range)
+    made = replace(moving(travel, drawn, range), output=_output(travel.linkage, output, output_direction))
+    stations = _default_stations(made) if positions is None else _named_stations(made, positions)
+    design = design_of("linkage", made, stations, units, "as drawn")
+    return replace(design, warnings=(*_travel_warnings(travel, made, drawn, units), *design.warnings))
+
+
+def _output(made: Linkage, name: str | None, angle: float | None) -> Output:
+    """By default a slider, else a tracing point, else the last body on a fixed joint."""
+    guided = {next(iter(made.bodies[slider].joints)): slider for slider in made.guides}
+    free = [joint for joint in made.joints if joint not in made.fixed]
+    if name is None:
+        sliders = [joint for joint, slider in guided.items() if slider != made.driver.body]
+        tracing = [joint for joint in free if len(made.bodies_on(joint)) == 1]
+        rockers = [it for joint in made.fixed for it in made.bodies_on(joint) if it != made.driver.body]
+        name = (sliders or tracing or rockers or list(made.bodies))[-1]
+    elif name in made.guides:
+        name = next(iter(made.bodies[name].joints))
+    if known_name("moving joint or body", name, [*free, *made.bodies]) in made.bodies:
+        if angle is not None:
+            raise InputError(f"output_direction applies to a joint, and the output is the {name}")
+        return Output(name)
+    if angle is None and name in guided:
+        return Output(name, made.guides[guided[name]].direction)
+    return Output(name, Placement(angle=angle or 0).rotation)
+
+
+def _default_stations(made: Linkage) -> Stations:
+    worst = ("least transmission angle", worst_input(made))
+    outputs = transfer(move(made, made.inputs(64)), made.start)[0]
+    scale = 360 if made.output.direction is None else made.size
+    if np.ptp(outputs) < STILL * scale or lap_of(made):
+        # An output that stands still or turns fully has no extremes.
+        return ("start of the motion", made.start), ("mid-motion", (made.start + made.end) / 2), worst
+    least, most = output_extremes(made)
+    return ("least output", least), ("greatest output", most), worst
+
+
+def _named_stations(made: Linkage, positions: Sequence[float]) -> Stations:
+    low, high = sorted((made.start, made.end))
+    values = list(positions)
+    for index, value in enumerate(values):
+        if not made.full_turn and not low <= value <= high:
+            values[index] = value = low + (value - low) % 360 if made.turns else value
+            if not low <= value <= high:
+                raise InputError(
+                    f"the position at input {positions[index]:g} is outside the range, {low:.6g} to {high:.6g}"
+                )
+    return tuple(("as named", value) for value in values)
+
+
+def _travel_warnings(travel: Travel, made: Linkage, drawn: float, units: str) -> list[str]:
+    def inputs(values: Sequence[float]) -> str:
+        return listed(
+            dict.fromkeys(
+                number_text(round(value, 4), 5) + ("°" if made.turns else f" {units}") for value in values
+            )
+        )
+
+    low, high = sorted((made.start, made.end))
+    warnings = []
+    if (low, high) == (travel.low, travel.high):
+        warnings.append(
+            f"the linkage locks at input {inputs([low, high])}, and moves between those. "
+            f"To keep clear of them, give a smaller range"
+        )
+    elif locks := [end for end in (low, high) if end in (travel.low, travel.high)]:
+        warnings.append(f"the range ends at input {inputs(locks)}, where the linkage locks")
+    if made.turns and travel.period != 360 and made.change_points and (high - low > 360 or abs(drawn) > 180):
+        warnings.append(
+            f"the pose as drawn is at input {inputs([drawn])}; a turn before or after, the linkage stands otherwise"
+        )
+    if crossings := change_inputs(made):
+        warnings.append(
+            f"at input {inputs(crossings)} the linkage has a change point. It is taken to go straight on; "
+            f"a real one needs momentum or a guide there"
+        )
+    margin = 0.0 if made.full_turn else 0.02 * (high - low)
+    if misses := [value for value in travel.near_misses if low - margin <= value < high + margin]:
+        warnings.append(
+            f"near input {inputs(misses)} the linkage just misses a change point. If it is meant to have one, "
+            f"as a parallelogram does, give the joints more exactly"
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""The type quick-return. Its record is in method.py."""

@@ -1,0 +1,199 @@
+"""An offset slider-crank from its stroke and time ratio (Han, Zhang and Zuo; Tuleshov et al.)."""
+
+from __future__ import annotations
+
+import math
+
+from cadlink.core.errors import InputError, NoSolutionError
+from cadlink.core.keys import Angle, Length, Ratio
+from cadlink.core.units import angle_text, number_text
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.quick_return.diagram import quick_return_plots
+from cadlink.mechanisms.quick_return.family import SliderCranks
+from cadlink.mechanisms.record import Example, Exclusion, MechanismType
+from cadlink.mechanisms.requirements import (
+    DEFAULT_TRANSMISSION_ANGLE,
+    checked_angle_limit,
+    range_text,
+    require_angle,
+)
+from cadlink.mechanisms.slider_crank import LONG_COUPLER, slider_crank, slider_crank_marks
+
+
+@MechanismType(
+    name="quick-return",
+    purpose="A crank that turns at an even speed drives a slider slowly one way and quickly back.",
+    examples={
+        "stroke": Example(200, given=True),
+        "time_ratio": Example(
+            1.2, "slow stroke's time over the quick one's, 1 to below 3; or working_angle", given=True
+        ),
+        "min_transmission_angle": Example(
+            40, "or max_pressure_angle. The result gives the cranks that keep it"
+        ),
+        "crank": Example(90, "or coupler. Left out, it is the one with the best transmission angle"),
+    },
+    exclusions=[
+        Exclusion(("time_ratio", "working_angle"), "each fixes the other"),
+        Exclusion(("min_transmission_angle", "max_pressure_angle"), "each fixes the other"),
+        Exclusion(
+            ("crank", "coupler"),
+            "with the stroke and the time ratio, each fixes the other",
+            lambda given: given.get("time_ratio") != 1 and given.get("working_angle") != 180,
+        ),
+    ],
+    free=("crank", "coupler"),
+    diagram=quick_return_plots,
+    explanation="The stroke and the time ratio fix the triangle of the two dead centers but for one length. The "
+    "transmission angle is least with the crank square to the guide; unless a crank or a coupler is "
+    "given, the free length makes that angle as large as it can be.",
+    reference="Han, Zhang and Zuo, Slider Crank Mechanism Design with Time Ratio and Minimum Transmission Angle. "
+    "Tuleshov et al., The Crank-Slider Mechanism Functionality (2023).",
+)
+def quick_return(
+    *,
+    stroke: Length,
+    time_ratio: Ratio | None = None,
+    working_angle: Angle | None = None,
+    min_transmission_angle: Angle | None = None,
+    max_pressure_angle: Angle | None = None,
+    crank: Length | None = None,
+    coupler: Length | None = None,
+    units: str = "mm",
+) -> Design:
+    """A slider-crank whose working stroke takes `time_ratio` times as long as its return.
+
+    Without `crank` or `coupler`, it has the best transmission angle.
+
+    >>> round(quick_return(stroke=200, time_ratio=1.2).dimensions["crank"], 3)
+    94.095
+    """
+    lead, asked_for = _lead_angle(time_ratio, working_angle)
+    allowed = _allowed_angle(min_transmission_angle, max_pressure_angle)
+    family = SliderCranks.of(lead)
+    if lead == 0:
+        length, ranges = _centric(stroke, crank, coupler, allowed, units)
+    else:
+        length, ranges = _offset(family, stroke, crank, coupler, allowed, units, asked_for)
+    if lead == 0 or crank is None:
+        crank = family.crank(length) * stroke
+    warnings = _long_coupler(family, length, stroke, units) if lead and coupler is None else ()
+    coupler, offset, angle = coupler or length * stroke, family.offset(length) * stroke, family.angle(length)
+
+    outer = math.degrees(math.asin(offset / (crank + coupler)))
+    inner = outer + 180 + lead
+    linkage = slider_crank(crank, coupler, offset, start=inner, end=inner - 360, full_turn=True)
+    stations = (
+        ("inner dead center", inner),
+        ("outer dead center", outer),
+        ("least transmission angle", -90.0),
+    )
+    return Design(
+        type="quick-return",
+        units=units,
+        dimensions={"crank": crank, "coupler": coupler, "offset": offset},
+        quality={
+            "min_transmission_angle": angle,
+            "max_pressure_angle": 90 - angle,
+            "time_ratio": time_ratio or (180 + lead) / (180 - lead),
+            "working_angle": 180 + lead,
+        },
+        ranges=ranges,
+        warnings=warnings,
+        linkage=linkage,
+        stations=stations,
+        marks=slider_crank_marks(linkage, stations, "working angle"),
+        source="after Han, Zhang and Zuo, and Tuleshov et al.",
+    )
+
+
+def _lead_angle(time_ratio: float | None, working_angle: float | None) -> tuple[float, str]:
+    """By how much the working angle exceeds 180°, and the requirement in words."""
+    if time_ratio is not None:
+        if time_ratio < 1:
+            advice = f"; did you mean {1 / time_ratio:.4g}?" if time_ratio > 1 / 3 else ""
+            raise InputError(
+                f"time_ratio is the slow stroke's time over the quick one's, so it is 1 or more, "
+                f"not {time_ratio:g}{advice}"
+            )
+        if time_ratio >= 3:
+            raise NoSolutionError(f"a slider-crank gives a time_ratio below 3, {time_ratio:g} was asked")
+        return 180 * (time_ratio - 1) / (time_ratio + 1), f"a time ratio of {time_ratio:.10g}"
+    if working_angle is None:
+        raise InputError("a quick-return needs time_ratio or working_angle")
+    if working_angle < 180:
+        raise InputError(f"working_angle is the slow stroke's, so it is 180° or more, not {working_angle:g}°")
+    if working_angle >= 270:
+        raise NoSolutionError(
+            f"a slider-crank gives a working_angle below 270°, {working_angle:g}° was asked"
+        )
+    return working_angle - 180, f"a working angle of {working_angle:.10g}°"
+
+
+def _allowed_angle(transmission: float | None, pressure: float | None) -> float | None:
+    checked_angle_limit("max_pressure_angle", pressure)
+    return checked_angle_limit("min_transmission_angle", transmission) if pressure is None else 90 - pressure
+
+
+_Choice = tuple[float, dict[str, tuple[float, float | None]]]
+
+
+def _centric(
+    stroke: float, crank: float | None, coupler: float | None, allowed: float | None, units: str
+) -> _Choice:
+    if crank is not None and not math.isclose(crank, stroke / 2, rel_tol=1e-9):
+        raise NoSolutionError(
+            f"at a time ratio of 1 the crank is half the stroke, {number_text(stroke / 2)} {units}; "
+            f"{crank:g} was asked"
+        )
+    if allowed == 90:
+        raise NoSolutionError("a transmission angle of 90° needs an endless coupler; any less can be met")
+    shortest = 0.5 / math.cos(math.radians(allowed or 0))
+    limits = range_text(shortest * stroke, None, units)
+    if coupler is None:
+        length = 0.5 / math.cos(math.radians(max(allowed or 0, DEFAULT_TRANSMISSION_ANGLE)))
+    elif (length := coupler / stroke) <= 0.5:
+        raise NoSolutionError(f"the coupler must be {limits}, {coupler:g} was asked")
+    reached = math.degrees(math.acos(0.5 / length))
+    require_angle(reached, allowed, "the angle with this coupler", f"; choose a coupler {limits}")
+    return length, {"crank": (stroke / 2, stroke / 2), "coupler": (shortest * stroke, None)}
+
+
+def _offset(
+    family: SliderCranks,
+    stroke: float,
+    crank: float | None,
+    coupler: float | None,
+    allowed: float | None,
+    units: str,
+    asked_for: str,
+) -> _Choice:
+    require_angle(family.angle(family.best_coupler), allowed, f"the best for {asked_for}")
+    short, long = family.couplers(allowed or 0)
+    ranges: dict[str, tuple[float, float | None]] = {
+        "crank": (family.crank(long) * stroke, family.crank(short) * stroke),
+        "coupler": (short * stroke, long * stroke),
+    }
+    if crank is not None:
+        name, chosen = "crank", crank
+        length = family.coupler(crank / stroke) if crank < stroke / 2 else 0.0
+    elif coupler is not None:
+        name, chosen, length = "coupler", coupler, coupler / stroke
+    else:
+        return family.best_coupler, ranges
+    limits = range_text(*ranges[name], units)
+    if not 0.5 < length < family.longest_coupler:
+        raise NoSolutionError(f"for {asked_for} the {name} must be {limits}, {chosen:g} was asked")
+    subject = f"the angle with a {name} of {chosen:g} {units}"
+    require_angle(family.angle(length), allowed, subject, f"; choose a {name} {limits}")
+    return length, ranges
+
+
+def _long_coupler(family: SliderCranks, length: float, stroke: float, units: str) -> tuple[str, ...]:
+    if length <= LONG_COUPLER:
+        return ()
+    return (
+        f"the coupler is {number_text(length, 3)} times the stroke: near a time ratio of 1 the best one grows "
+        f"without bound. With coupler = {number_text(2 * stroke)} ({units}) the transmission angle is "
+        f"still {angle_text(family.angle(2))}",
+    )

@@ -1,0 +1,78 @@
+"""Checks and messages that the synthesis methods share."""
+
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any, cast
+
+from cadlink.core.errors import InputError, NoSolutionError
+from cadlink.core.units import angle_text, checked_number, number_text
+from cadlink.mechanisms.design import Design
+
+# Where the transmission angle has no maximum, a design reaches this unless another is asked for.
+DEFAULT_TRANSMISSION_ANGLE = 60.0
+# The usual limit of the textbooks; a design below it gets a warning unless the user set a limit.
+POOR_TRANSMISSION_ANGLE = 30.0
+# Degrees by which rounding may leave a design short of the angle asked for.
+ANGLE_ROUNDING = 1e-7
+# Past this ratio of longest to shortest link, doubles no longer place the joints to six digits.
+MOST_LINK_RATIO = 1e8
+
+
+def as_data(value: object) -> Any:
+    """A copy that JSON can hold."""
+    if isinstance(value, Mapping):
+        return {str(key): as_data(item) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [as_data(item) for item in value]
+    return value if isinstance(value, float | bool) else str(value)
+
+
+def checked_numbers(name: str, values: Any, count: int) -> list[float]:
+    if isinstance(values, str) or not isinstance(values, Sized) or len(values) != count:
+        raise InputError(f"{name} must be {count} numbers, not {values!r}")
+    return [checked_number(f"each of {name}", value) for value in cast(Iterable[Any], values)]
+
+
+def poor_angle(design: Design, given: Mapping[str, Any]) -> tuple[str, ...]:
+    angle = float(design.quality["min_transmission_angle"])
+    if angle >= POOR_TRANSMISSION_ANGLE or {"min_transmission_angle", "max_pressure_angle"} & given.keys():
+        return ()
+    return (
+        f"the transmission angle falls to {angle_text(angle)}: expect high forces, and a risk of jamming",
+    )
+
+
+def checked_angle_limit(name: str, angle: float | None) -> float | None:
+    if angle is not None and not 0 <= angle <= 90:
+        raise InputError(f"{name} must be from 0° to 90°, not {angle:g}°")
+    return angle
+
+
+def checked_swing(name: str, angle: float, mechanism: str) -> None:
+    if angle <= 0:
+        raise InputError(f"{name} must be greater than 0°, not {angle:g}°")
+    if angle >= 270:
+        raise NoSolutionError(f"a {mechanism} serves an {name} below 270°, {angle:g}° was asked")
+
+
+def require_angle(reached: float, asked: float | None, subject: str, advice: str = "") -> None:
+    """`subject` opens the message: "the best for a time ratio of 1.31"."""
+    if asked is not None and reached < asked - ANGLE_ROUNDING:
+        # Enough digits that the two angles never read the same.
+        shown = angle_text(reached) if asked - reached > 0.01 else f"{number_text(reached, 10)}°"
+        raise NoSolutionError(
+            f"the transmission angle cannot be met: {subject} is {shown}, {asked:.10g}° was asked{advice}"
+        )
+
+
+def require_proportion(*lengths: float) -> None:
+    if not min(lengths) * MOST_LINK_RATIO > max(lengths):
+        raise NoSolutionError(
+            f"these requirements lie too near a limit of the mechanism: one link would be over "
+            f"{MOST_LINK_RATIO:.0e} times as long as another"
+        )
+
+
+def range_text(low: float, high: float | None, units: str = "") -> str:
+    if high is None:
+        return f"above {number_text(low)} {units}".rstrip()
+    return f"between {number_text(low)} and {number_text(high)} {units}".rstrip()

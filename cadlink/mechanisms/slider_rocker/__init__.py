@@ -1,0 +1,1 @@
+"""The type slider-rocker. Its record is in method.py."""

@@ -1,0 +1,112 @@
+"""Klein Breteler's diagrams of the slider-rocker. Lengths are over the whole stroke, with any unused part."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from cadlink.core.arrays import Reals
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.plot import (
+    ANGLE_AXIS,
+    GREY,
+    Curve,
+    Plot,
+    angle_level,
+    dense_at_ends,
+    labelled,
+    least_angle,
+    this_design,
+)
+from cadlink.mechanisms.slider_rocker.family import SliderRockers, Solution
+
+SWINGS = (30, 60, 90, 120, 150, 180, 210, 240)
+COUPLERS = (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4)
+LONGEST = 1.6
+
+
+@lru_cache(64)
+def _solutions(swing: float, reduction: float, longest: float) -> Reals:
+    """Rows of coupler, transmission angle, offset and pivot; NaN where there is no solution."""
+    family, rows = SliderRockers(swing, reduction), []
+    for coupler in dense_at_ends(max(family.limits[0], 1e-3), min(family.limits[1], longest), 120).tolist():
+        found = family.solution(coupler)
+        exists = not reduction or family.angle(coupler)
+        rows.append(
+            [coupler, found.transmission_angle, found.offset, found.pivot] if exists else [np.nan] * 4
+        )
+    return np.array(rows).T
+
+
+def _both_kinds(rows: Reals) -> tuple[Reals, Reals]:
+    """The transmission angle where the solution is basic, and where it is extended."""
+    basic = rows[3] == 0.5
+    # The two meet without a gap.
+    extended = np.convolve(~basic, [1, 1, 1], "same") > 0
+    return np.where(basic, rows[1], np.nan), np.where(extended, rows[1], np.nan)
+
+
+def slider_rocker_plots(design: Design) -> list[Plot]:
+    swing, reduction = design.requirements["output_angle"], design.requirements.get("stroke_reduction", 0.0)
+    scale = design.requirements["stroke"] / (1 - reduction)
+    coupler, offset = (design.dimensions[name] / scale for name in ("coupler", "offset"))
+    pivot = design.dimensions["pivot"] / scale + reduction
+    longest = LONGEST if 1.1 * coupler < LONGEST else 1.25 * coupler
+    own, others = (
+        _solutions(swing, reduction, longest),
+        {f"{it}°": _solutions(it, 0.0, longest) for it in SWINGS},
+    )
+    low, high = design.ranges["coupler"]
+    feasible = low / scale, min(longest, (high or np.inf) / scale)
+    stroke = "stroke with its unused part" if reduction else "stroke"
+
+    names = [(text, Curve(rows[0], rows[1], color=GREY), 0.5) for text, rows in others.items()]
+    family = []
+    for rows in others.values():
+        basic, extended = _both_kinds(rows)
+        family += [
+            Curve(rows[0], basic, "basic", GREY, "thin"),
+            Curve(rows[0], extended, "extended", GREY, "dashed"),
+        ]
+    thick = [
+        Curve(own[0], angles, f"{name}, {swing:g}°", color, "thick")
+        for color, (name, angles) in enumerate(zip(("basic", "extended"), _both_kinds(own), strict=True))
+        if np.isfinite(angles).any()
+    ]
+    angles = Plot(
+        "For each output angle",
+        f"coupler over {stroke}, b",
+        ANGLE_AXIS,
+        [*family, *thick, this_design(coupler, least_angle(design))],
+        labelled(names, (0, longest), (0, 90), [(coupler, least_angle(design))]),
+        band=("feasible", *feasible),
+        levels=angle_level(design),
+        x_span=(0, longest),
+        y_span=(0, 90),
+    )
+
+    spans = (0.0, max(LONGEST, 1.1 * offset)), (0.0, 0.55)
+    lines = [
+        (text, Curve(rows[2], rows[3], "output angle", GREY, "thin"), 0.75)
+        for text, rows in others.items()
+        if rows[3].min() < 0.5
+    ]
+    for length in COUPLERS:
+        pivots = np.linspace(max(0, 0.5 - 2 * length**2), 0.5, 30)
+        offsets = [Solution.extended(length, it).offset for it in pivots]
+        lines.append((f"{length:g}", Curve(offsets, pivots, "coupler b", 2, "thin"), 0.05))
+    kept = (own[0] >= feasible[0]) & (own[0] <= feasible[1])
+    plane = Plot(
+        "Place of the rocker's pivot",
+        f"offset over {stroke}, e",
+        "pivot from the end of that stroke, t",
+        [
+            *(curve for _, curve, _ in lines),
+            Curve(own[2, kept], own[3, kept], f"feasible for {swing:g}°", 0, "thick"),
+            this_design(offset, pivot),
+        ],
+        labelled(lines, *spans, [(offset, pivot)]),
+        levels=[("basic solutions", 0.5)],
+        x_span=spans[0],
+        y_span=spans[1],
+    )
+    return [angles, plane]

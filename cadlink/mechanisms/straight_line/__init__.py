@@ -1,0 +1,1 @@
+"""The two straight-line types, which share their requirements and their diagram."""

@@ -1,0 +1,68 @@
+"""Any two of a straight line's height, length, deviation and shape fix the others."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from cadlink.core.errors import CadlinkError, InputError, NoSolutionError
+from cadlink.core.roots import last_within
+from cadlink.core.units import number_text
+from cadlink.mechanisms.design import Design
+from cadlink.mechanisms.freedom import remade
+from cadlink.mechanisms.record import Exclusion
+from cadlink.mechanisms.trade import TRADE_STEPS, Trade, along_freedom
+
+
+def two_of(shape_key: str) -> Exclusion:
+    return Exclusion(
+        ("height", shape_key, "length", "deviation"), "exactly two of these fix the line", most=2
+    )
+
+
+def two_given(
+    type: str,
+    key: str,
+    shape: float | None,
+    height: float | None,
+    length: float | None,
+    deviation: float | None,
+) -> dict[str, float]:
+    """The sizes that are given. `key` names the one number that fixes the curve's shape."""
+    sizes = {"height": height, key: shape, "length": length, "deviation": deviation}
+    given = {name: size for name, size in sizes.items() if size is not None}
+    if len(given) != 2:
+        raise InputError(
+            f"a {type} needs exactly two of height, {key}, length and deviation; given: {', '.join(given) or 'none'}"
+        )
+    return {name: size for name, size in given.items() if name != key}
+
+
+def shape_for(
+    sizes_of: Callable[[float], dict[str, float]], limits: Sequence[float], sizes: dict[str, float]
+) -> float:
+    """Each of length/height, deviation/height and deviation/length rises from the first limit to the second."""
+    (base, base_size), (name, size) = sizes.items()
+
+    def reached(shape: float) -> float:
+        found = sizes_of(shape)
+        return found[name] / found[base] * base_size
+
+    least, most = map(reached, limits)
+    if not least <= size <= most:
+        limit = f"at most {number_text(most)}" if size > most else f"at least {number_text(least)}"
+        raise NoSolutionError(f"with a {base} of {base_size:g} the {name} is {limit}, {size:g} was asked")
+    return last_within(lambda shape: math.log(size / reached(shape)), *limits)
+
+
+def same_length(design: Design) -> Trade:
+    """For the same length, straightness is what costs space. Ball's point has no length to keep."""
+    if not design.quality["deviation"]:
+        return along_freedom(design)
+    kept = dict.fromkeys(design.requirements.keys() - {"full_turn"}) | {"length": design.quality["length"]}
+    run = []
+    for deviation in float(design.quality["deviation"]) * np.geomspace(1 / 16, 16, TRADE_STEPS):
+        with suppress(CadlinkError):
+            run.append(remade(design, **kept | {"deviation": deviation}))
+    return Trade("height", "deviation", {"the same length": run})

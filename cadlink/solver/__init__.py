@@ -1,1 +1,0 @@
-"""From requirements to dimensions and poses."""
