@@ -18,11 +18,11 @@ from cadlink.core.keys import (
     OneOf,
     Point,
     Ratio,
+    Row,
     keys_of,
 )
 from cadlink.core.units import checked_number
 from cadlink.geometry.regions import Region
-from cadlink.inputs.tables.workbook import Row
 from cadlink.inputs.text import key_name, quantity, scaled_quantity
 from cadlink.machine.sizes import LinkSize
 from cadlink.mechanisms.design import Design
