@@ -87,7 +87,9 @@ class Kind:
     @property
     def measure(self) -> str:
         """Of a number, or of the first number within."""
-        return str(own.name if (own := self.mark(Measure)) else self.parts[0].measure if self.parts else "")
+        return str(
+            own.name if (own := self.mark(Measure)) else self.items(1)[0].measure if self.parts else ""
+        )
 
     @property
     def required(self) -> bool:

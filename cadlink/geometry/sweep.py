@@ -100,7 +100,8 @@ class Sweep:
             steps = len(starts) + sum(map(len, done))
             if steps > MOST_STEPS or steps * len(self.shape.vertices) > MOST_CELLS or (starts == ends).any():
                 raise InputError(
-                    f"the motion of the {self.body} cannot be followed this finely; set a larger space.tolerance"
+                    f"the motion of the {self.body} cannot be followed this finely; set a larger space.tolerance, "
+                    "or keep its range clear of locks"
                 )
         ordered = np.sort(np.concatenate(done))
         return ordered if self.linkage.start < self.linkage.end else ordered[::-1]

@@ -48,7 +48,7 @@ class Curves:
     def filled(self, noded: np.ndarray) -> BaseGeometry:
         """The faces between the `noded` lines that the curves wind round counterclockwise."""
         faces = shapely.get_parts(shapely.polygonize(noded))
-        probes = shapely.get_coordinates(shapely.point_on_surface(faces))
+        probes = _probes(faces)
         starts, ends, line = segments_of(self.lines)
         # Between lines that coincide but for rounding, the count is a guess. Left out, such a face would be a slit.
         hairline = shapely.area(faces) < HAIRLINE * np.abs(starts).max() * shapely.length(faces)
@@ -60,6 +60,13 @@ class Curves:
             if (area := shapely.coverage_union_all(kept)).is_valid:
                 return area
         return shapely.union_all(kept)
+
+
+def _probes(faces: np.ndarray) -> Reals:
+    """A point in each face, off its middle: a line that ends within a face, as a crank does, often ends there."""
+    middles = shapely.point_on_surface(faces)
+    room = shapely.distance(middles, shapely.boundary(faces))
+    return np.asarray(shapely.get_coordinates(middles) + room[:, None] * [math.e / 7, math.pi / 11])
 
 
 def segments_of(lines: np.ndarray) -> tuple[Points, Points, np.ndarray]:

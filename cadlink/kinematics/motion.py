@@ -109,7 +109,10 @@ class Motion:
         return np.where(least > DEAD_ANGLE, least, 0.0)
 
     def place(self, body: str, joint: str, rotation: Callable[[], Jet]) -> None:
-        """Fixes a body by one known joint and its direction, and with it its other joints."""
+        """Fixes a body by one known joint and its direction, and with it its other joints.
+
+        `rotation` must not refer to the motion: a cycle would keep its arrays alive.
+        """
         joints, anchor = self.linkage.bodies[body].joints, self.joints[joint]
 
         def pose() -> Pose:

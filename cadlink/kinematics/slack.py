@@ -87,6 +87,8 @@ class Slack:
         """The last input on the way from `free` to `blocked` at which the slack is `least` or more."""
         for _ in range(7):
             trial = np.linspace(free, blocked, 257)
-            first = max(1, int(np.argmax(~(self.at(trial) >= least))))
+            if (above := self.at(trial) >= least).all():
+                return blocked
+            first = max(1, int(np.argmin(above)))
             free, blocked = float(trial[first - 1]), float(trial[first])
         return free

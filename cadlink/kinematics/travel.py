@@ -22,6 +22,9 @@ BRIDGE = 4e-3
 BRIDGE_ERROR = 1e-11
 # A minimum of the slack this near to zero gets a warning.
 NEAR_MISS = 1e-3
+# A group whose slack is below this where an earlier one locks is singular too. The motion then ends
+# this many steps of the floating-point input earlier.
+TWICE_SINGULAR, HAIR = 1e-6, 200
 
 
 @dataclass(frozen=True)
@@ -77,20 +80,11 @@ def _lock(slack: Slack, inputs: Reals, values: Reals, ends_in_lock: bool) -> flo
     stop = int(blocked[0]) if len(blocked) else len(inputs) - 1
     free = float(inputs[np.flatnonzero(values[: stop + 1] > CLOSURE_ROUNDING)[-1]])
     lock = slack.last_above(0, free, float(inputs[stop])) if len(blocked) else float(inputs[stop])
-    if _hangs_on_one_point(slack.linkage, lock):
-        # The group could stand at any angle there. A hair before, it has the angle with which it arrives.
-        return slack.last_above(CLOSURE_ROUNDING / 2, free, lock)
+    if ends_in_lock and abs(lock - inputs[-1]) <= 1e-9 * np.ptp(inputs) and abs(values[-1]) < TWICE_SINGULAR:
+        # Two groups are singular at once, and no formula or bound holds there. A hair before, both do.
+        hair = math.copysign(HAIR * np.spacing(np.abs(inputs).max()), inputs[0] - inputs[-1])
+        return slack.last_above(CLOSURE_ROUNDING / 2, free, lock) + hair
     return lock if len(blocked) else None
-
-
-def _hangs_on_one_point(linkage: Linkage, value: float) -> bool:
-    """Whether the two known joints of the last group coincide at this input."""
-    group, motion = linkage.groups[-1], solve_groups(linkage, np.array([value]), rates=False)
-    if not isinstance(group, TwoBranchGroup) or group.pivots is None:
-        return False
-    one, other = group.pivots
-    together = abs(motion.at(one)[0] - motion.at(other)[0]) < 1e-5 * linkage.size
-    return bool(together and motion.slack[-1].value[0] < CLOSURE_ROUNDING / 2)
 
 
 def _through(linkage: Linkage, index: int, crossings: Reals, drawn: float, limits: list[float]) -> Linkage:

@@ -116,12 +116,18 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
         units=units,
         dimensions=dimensions,
         quality=quality,
-        warnings=tuple(_overruns(made)),
+        warnings=(*_overruns(made), *([] if extent else [_still_output(made)])),
         linkage=made,
         stations=stations,
         marks=tuple(marks),
         source=source,
     )
+
+
+def _still_output(made: Linkage) -> str:
+    if made.output.direction is None:
+        return f"the output, the {made.output.name}, does not turn; name another with output"
+    return f"the output {made.output.name} does not move along its direction; give output_direction or output"
 
 
 def _overruns(made: Linkage) -> list[str]:

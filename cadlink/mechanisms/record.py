@@ -52,6 +52,11 @@ class Exclusion:
         present = [key for key in self.keys if key in given]
         return present if len(present) > (self.most or len(self.keys) - 1) and self.when(given) else []
 
+    def message(self, clash: list[str]) -> str:
+        if self.most:
+            return f"{self.reason}; given: {', '.join(clash) or 'none'}"
+        return f"{listed(clash)} cannot be given together: {self.reason}"
+
 
 @dataclass(kw_only=True)
 class MechanismType:
@@ -86,7 +91,7 @@ class MechanismType:
             given = {key: as_data(value) for key, value in values.items() if value is not None}
             for exclusion in self.exclusions:
                 if keys := exclusion.clash(given):
-                    raise InputError(f"{listed(keys)} cannot be given together: {exclusion.reason}")
+                    raise InputError(exclusion.message(keys))
             kwargs.update(values)
             design = synthesis(*args, **kwargs)
             return replace(design, requirements=given, warnings=design.warnings + poor_angle(design, given))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import cadlink
-from cadlink import files
+from cadlink.core import files
 from cadlink.jobs import output_folder
 
 DESIGN = cadlink.quick_return(stroke=200, time_ratio=1.2)

@@ -14,7 +14,7 @@ SLIDER_CRANK = {"crank": ["A0", "A"], "coupler": ["A", "B"]}
 
 
 # The last ones have each shown a fault.
-@pytest.mark.parametrize("seed", [*range(20), 1366, 1621])
+@pytest.mark.parametrize("seed", [*range(20), 1366, 1621, 1801, 2244])
 def test_against_the_oracle(seed):
     judge(seed)
 
@@ -118,3 +118,26 @@ def test_the_coupler_of_a_centric_quick_return_reaches_both_dead_centers():
     project = Project(cadlink.quick_return(stroke=80, time_ratio=1), links=Links(width=12))
     left, _, right, _ = cadlink.envelope(project, "coupler").bounds
     assert (-46.01 <= left <= -46, 126 <= right <= 126.01) == (True, True)
+
+
+def test_harts_inversor_from_lock_to_lock():
+    """Both of its groups are stretched out at once."""
+    joints = {"A": (-50, 0), "B": (30, 60), "C": (50, 0), "D": (-30, 60), "O": (-40, 30), "P": (-10, 30)}
+    joints |= {"R": (10, 30), "Q": (-25, 50)}
+    bodies = {"ad": list("AOD"), "ab": list("APB"), "cd": list("CRD"), "bc": list("BC"), "crank": list("QP")}
+    design = cadlink.linkage(fixed=["O", "Q"], driver="crank", joints=joints, bodies=bodies, output="R")
+    path = joint_paths(design)["R"]
+    assert ((path - (10 + 30j)) / (15 + 20j)).real == pytest.approx(0, abs=1e-6)
+    area = cadlink.envelope(design, "cd")
+    assert all(
+        area.covers(cadlink.outlines(design, it)["cd"]) for it in cadlink.solve(design)["motion"]["range"]
+    )
+
+
+def test_an_output_that_stands_still_is_told():
+    joints = {"A0": (0, 0), "A": (40, 30), "B": (80, 0), "P": (0, 60)}
+    keys = {"fixed": ["A0"], "driver": "crank", "joints": joints, "guides": {"B": 0}, "output": "P"}
+    keys["bodies"] = {"crank": ["A0", "A"], "bar": ["B", "A", "P"]}
+    still, upright = cadlink.linkage(**keys), cadlink.linkage(**keys, output_direction=90)
+    assert (still.quality["stroke"], upright.quality["stroke"]) == (0, pytest.approx(200))
+    assert ["output_direction" in str(it.warnings) for it in (still, upright)] == [True, False]

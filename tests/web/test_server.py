@@ -139,7 +139,7 @@ def test_the_reach_of_a_slider():
 def test_every_type_has_its_fields(type, post):
     reply = post("scene", post(f"open?type={type}")[1])[1]
     keys = [field["key"].removeprefix("mechanism.") for field in reply["form"][0]["fields"]]
-    assert {*keys, "units"} == set(TYPES[type].__wrapped__.__annotations__) - {"return"}
+    assert {*keys, "units"} == set(TYPES[type].method.__wrapped__.__annotations__) - {"return"}
     # What a field shows can be typed back into it.
     changes = [[it["key"], it["value"]] for it in reply["form"][0]["fields"] if it["value"]]
     assert (

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from operator import add
 from typing import TYPE_CHECKING, ClassVar
 
 from cadlink.kinematics.groups.group import Group, Reaction
@@ -34,7 +36,8 @@ class TurningDriver(Driver):
     turns = True
 
     def close(self, motion: Motion) -> None:
-        motion.place(self.body, self.joint, lambda: motion.drive)
+        rotation = motion.drive
+        motion.place(self.body, self.joint, lambda: rotation)
 
     def reactions(self, motion: Motion) -> Iterator[Reaction]:
         yield from super().reactions(motion)
@@ -49,7 +52,7 @@ class SlidingDriver(Driver):
     def close(self, motion: Motion) -> None:
         guide = motion.linkage.guides[self.body]
         motion.joints[self.joint] = motion.drive * guide.direction + guide.point
-        motion.place(self.body, self.joint, lambda: motion.zero + guide.direction)
+        motion.place(self.body, self.joint, partial(add, motion.zero, guide.direction))
 
     def reactions(self, motion: Motion) -> Iterator[Reaction]:
         yield from super().reactions(motion)

@@ -72,11 +72,6 @@ class TwoBranchGroup(Group):
 
     branch: int
 
-    @property
-    def pivots(self) -> tuple[str, str] | None:
-        """Two joints about which the whole group could spin, if they came together."""
-        return None
-
     def result_size(self, size: float) -> float:
         """Of what it finds, in a linkage of this size."""
         return size

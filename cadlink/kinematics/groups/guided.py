@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from operator import add
 from typing import TYPE_CHECKING
 
 from cadlink.core.arrays import Points
@@ -56,7 +58,7 @@ class GuidedPair(TwoBranchGroup):
             lambda branch: (local.real + squared_run.sqrt() * branch) * direction + point,
         )
         motion.place_between(self.body, self.known, self.pin)
-        motion.place(self.slider, self.pin, lambda: motion.zero + direction)
+        motion.place(self.slider, self.pin, partial(add, motion.zero, direction))
 
     def transmission(self, motion: Motion) -> Points:
         return (motion.at(self.pin) - motion.at(self.known)) * motion.heading(self.slider).conjugate() * 1j

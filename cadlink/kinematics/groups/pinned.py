@@ -46,10 +46,6 @@ class PinnedPair(TwoBranchGroup):
     def joints(self) -> tuple[str, ...]:
         return *self.known, self.middle
 
-    @property
-    def pivots(self) -> tuple[str, str]:
-        return self.known
-
     def close(self, motion: Motion) -> None:
         sides = list(zip(self.bodies, self.known, strict=True))
         near, far = (abs(motion.linkage.bodies[body].span(joint, self.middle)) for body, joint in sides)

@@ -47,10 +47,8 @@ class SwivelPair(TwoBranchGroup):
         return self.rod, self.block
 
     @property
-    def pivots(self) -> tuple[str, str]:
+    def joints(self) -> tuple[str, ...]:
         return self.known, self.pivot
-
-    joints = pivots
 
     def result_size(self, size: float) -> float:
         return 1.0

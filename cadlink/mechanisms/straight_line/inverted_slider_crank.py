@@ -16,11 +16,13 @@ from cadlink.mechanisms.design import AngleMark, Design, LengthMark, bar_mark, s
 from cadlink.mechanisms.record import Example, MechanismType
 from cadlink.mechanisms.straight_line.curve import BALL_BAND, LineCurve
 from cadlink.mechanisms.straight_line.diagram import straight_line_plots
-from cadlink.mechanisms.straight_line.sizes import same_length, shape_for, two_given, two_of
+from cadlink.mechanisms.straight_line.sizes import given_sizes, same_length, shape_for, two_of
 
 # At 90° the crank pin would pass through the block's pivot.
 WIDEST_ANGLE = 89.9
 NARROWEST_ANGLE = 1e-4
+
+ANY_TWO = two_of("straight-line", "design_angle")
 
 
 @MechanismType(
@@ -34,7 +36,7 @@ NARROWEST_ANGLE = 1e-4
         "design_angle": Example(30, "degrees that the rod leans at the outer contacts with the line"),
         "full_turn": Example(True, "the whole curve; else only the straight stretch"),
     },
-    exclusions=[two_of("design_angle")],
+    exclusions=[ANY_TWO],
     diagram=straight_line_plots,
     trade=same_length,
     explanation="The tip of the rod of a centric inverted slider-crank touches a line three times. The design angle"
@@ -59,7 +61,7 @@ def straight_line(
     >>> round(straight_line(height=100, design_angle=60).dimensions["rod"], 6)
     250.0
     """
-    sizes = two_given("straight-line", "design_angle", design_angle, height, length, deviation)
+    sizes = given_sizes(ANY_TWO, height, design_angle, length, deviation)
     design_angle, height = _angle_and_height(design_angle, sizes)
     curve = LineCurve.of(design_angle)
     end, warnings = curve.end, []

@@ -15,7 +15,9 @@ from cadlink.mechanisms.four_bar import four_bar
 from cadlink.mechanisms.record import Example, MechanismType
 from cadlink.mechanisms.straight_line.diagram import lambda_plots
 from cadlink.mechanisms.straight_line.lambda_curve import FRAME_RATIOS, LambdaCurve
-from cadlink.mechanisms.straight_line.sizes import same_length, shape_for, two_given, two_of
+from cadlink.mechanisms.straight_line.sizes import given_sizes, same_length, shape_for, two_of
+
+ANY_TWO = two_of("lambda-line", "frame_ratio")
 
 
 @MechanismType(
@@ -29,7 +31,7 @@ from cadlink.mechanisms.straight_line.sizes import same_length, shape_for, two_g
         "frame_ratio": Example(2, "frame over crank, from 1.05 to below 3; 2 is Hoeken's linkage"),
         "full_turn": Example(True, "the whole curve; else only the straight stretch"),
     },
-    exclusions=[two_of("frame_ratio")],
+    exclusions=[ANY_TWO],
     diagram=lambda_plots,
     trade=same_length,
     explanation="Coupler, rocker and the arm to the tracing point are equally long, at (3 × frame − crank)/2, so "
@@ -51,7 +53,7 @@ def lambda_line(
 
     Give any two of `height`, `frame_ratio` (frame over crank), `length` and `deviation`.
     """
-    sizes = two_given("lambda-line", "frame_ratio", frame_ratio, height, length, deviation)
+    sizes = given_sizes(ANY_TWO, height, frame_ratio, length, deviation)
     if frame_ratio is None:
         frame_ratio = shape_for(lambda ratio: LambdaCurve(ratio).sizes, FRAME_RATIOS[::-1], sizes)
     elif not FRAME_RATIOS[0] <= frame_ratio <= FRAME_RATIOS[1]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from cadlink.core.errors import CadlinkError, InputError, NoSolutionError
+from cadlink.core.errors import CadlinkError, InputError, NoSolutionError, listed
 from cadlink.core.roots import last_within
 from cadlink.core.units import number_text
 from cadlink.mechanisms.design import Design
@@ -15,28 +15,18 @@ from cadlink.mechanisms.record import Exclusion
 from cadlink.mechanisms.trade import TRADE_STEPS, Trade, along_freedom
 
 
-def two_of(shape_key: str) -> Exclusion:
-    return Exclusion(
-        ("height", shape_key, "length", "deviation"), "exactly two of these fix the line", most=2
-    )
+def two_of(type: str, shape_key: str) -> Exclusion:
+    """`shape_key` names the one number that fixes the curve's shape."""
+    keys = ("height", shape_key, "length", "deviation")
+    return Exclusion(keys, f"a {type} needs exactly two of {listed(keys)}", most=2)
 
 
-def two_given(
-    type: str,
-    key: str,
-    shape: float | None,
-    height: float | None,
-    length: float | None,
-    deviation: float | None,
-) -> dict[str, float]:
-    """The sizes that are given. `key` names the one number that fixes the curve's shape."""
-    sizes = {"height": height, key: shape, "length": length, "deviation": deviation}
-    given = {name: size for name, size in sizes.items() if size is not None}
-    if len(given) != 2:
-        raise InputError(
-            f"a {type} needs exactly two of height, {key}, length and deviation; given: {', '.join(given) or 'none'}"
-        )
-    return {name: size for name, size in given.items() if name != key}
+def given_sizes(rule: Exclusion, *values: float | None) -> dict[str, float]:
+    """Of the values of the rule's keys: the lengths that are given."""
+    given = {name: size for name, size in zip(rule.keys, values, strict=True) if size is not None}
+    if len(given) < 2:
+        raise InputError(rule.message(list(given)))
+    return {name: size for name, size in given.items() if name != rule.keys[1]}
 
 
 def shape_for(
