@@ -180,7 +180,7 @@ def judge_motion(machine, inputs, at):
             low, high = near[bend.argmax()], near[bend.argmax() + 2]
         assert bend.max() < 0.05 or "just misses" in str(machine.design.warnings), f"a kink at input {low}"
     if "range" not in keys and machine.design.type == "linkage":
-        if span in (360, 720) and abs(paths[:, 0] - paths[:, -1]).max() < 1e-6 * machine.size:
+        if round(span, 9) in (360, 720) and abs(paths[:, 0] - paths[:, -1]).max() < 1e-6 * machine.size:
             return
         for end in (pose(at, 0), pose(at, -1)):
             frames = machine.frames(end)
@@ -276,7 +276,10 @@ def judge_verdict(space, shapes, inputs, at, obstacle):
     )
     assert low <= max(least, 0) + 1e-5 * tolerance, f"the distance is {least}, below its bound {low}"
     assert least <= high + tolerance / 20, f"the distance is {least}, above its bound {high}"
-    if min(abs(least), abs(least - required)) > tolerance / 20 or least == 0:
+    # A block's distance is 0 however deep it goes, so a smaller obstacle tells a clear hit from a touch.
+    core = np.array([obstacle.buffer(-tolerance / 20)])
+    hit = least == 0 and min(shapes.least(name, inputs, at, core)[0] for name in shapes.radii) <= 0
+    if min(abs(least), abs(least - required)) > tolerance / 20 or hit:
         expected = "collides" if least <= 0 else "too-close" if least < required else "fits"
         assert space["verdict"] == expected, f"{space['verdict']} at a distance of {least}"
 

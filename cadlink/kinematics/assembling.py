@@ -121,7 +121,7 @@ def moving(travel: Travel, drawn: float, asked: Sequence[float] | None) -> Linka
                 f"the driver cannot reach input {beyond:g}: the linkage locks at input {lock:.6g}. It goes from {ends}",
                 lock,
             )
-    return replace(travel.linkage, start=start, end=end, full_turn=span == travel.period)
+    return replace(travel.linkage, start=start, end=end, full_turn=round(span, 9) == travel.period)
 
 
 def _onto_lock(travel: Travel, value: float) -> float:
