@@ -115,6 +115,11 @@ def _check(
         return _collision(obstacle.name, approaches, touching, errors, precision)
     link = min(found, key=lambda name: found[name].upper)
     value = approaches[link].polished(found[link].input)
+    if (gap := float(approaches[link].gaps(np.array([value]))[0])) <= 0:
+        # The search may end a hair beside a brief contact.
+        return _collision(
+            obstacle.name, approaches, {link: Nearest(-math.inf, gap, value)}, errors, precision
+        )
     fits = lower >= required and lower > 0
     return Clearance(
         obstacle.name,

@@ -69,10 +69,9 @@ def _stepped_rings(sweep: Sweep, tolerance: float) -> list[Points]:
     curves = Curves.of_segments(*_snapped(starts, ends, tolerance)).simplified(SIMPLIFY_SHARE * tolerance)
     if shapely.get_num_coordinates(curves.lines).sum() > MOST_POINTS:
         raise InputError(f"the envelope of the {sweep.body} is too intricate; set a larger space.tolerance")
-    noded = curves.noded()
-    core = curves.filled(noded)
+    core = curves.filled()
     rings = rings_of(core)
-    return rings + [np.append(line, line[-2:0:-1]) for line in _loose(noded, core, rings)]
+    return rings + [np.append(line, line[-2:0:-1]) for line in _loose(curves.noded, core, rings)]
 
 
 def united(envelopes: Iterable[BaseGeometry], tolerance: float) -> BaseGeometry:

@@ -23,6 +23,9 @@ def turned_rings(sweep: Sweep, pivot: str, tolerance: float) -> list[Points]:
     tip = Sweep(sweep.linkage, Shape((np.array([center + reach]),)), sweep.body)
     angles = np.unwrap(np.angle(tip.vertices(tip.steps(0.15 * tolerance))[:, 0] - fixed))
     turn = 1j * min(np.ptp(angles), math.tau)
+    if abs(turn) * reach < 0.05 * tolerance:
+        # It stands still, and its cells would be rounding alone.
+        return [fixed + np.exp(1j * angles.min()) * ring for ring in rings]
     cells = []
     for ring in rings:
         path = _polar(np.append(ring, ring[0]), 0.4 * tolerance)

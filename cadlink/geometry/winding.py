@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -41,13 +42,25 @@ class Curves:
     def simplified(self, tolerance: float) -> Curves:
         return Curves(shapely.simplify(self.lines, tolerance, preserve_topology=False), self.signs)
 
+    @cached_property
+    def _noded_and_faces(self) -> tuple[np.ndarray, np.ndarray]:
+        noded = shapely.get_parts(shapely.union_all([joined(self.lines)]))
+        faces, cuts, _, invalid = shapely.polygonize_full(noded)
+        if not (cuts.is_empty and invalid.is_empty):
+            # Lines that nearly coincide can cost a face. On a grid, which is slower, they cannot.
+            grid = 2.0 ** math.ceil(math.log2(HAIRLINE * np.abs(shapely.total_bounds(noded)).max()))
+            noded = shapely.get_parts(shapely.union_all(self.lines, grid_size=grid))
+            faces = shapely.polygonize(noded)
+        return noded, shapely.get_parts(faces)
+
+    @property
     def noded(self) -> np.ndarray:
         """Lines that meet only at their ends."""
-        return shapely.get_parts(shapely.union_all([joined(self.lines)]))
+        return self._noded_and_faces[0]
 
-    def filled(self, noded: np.ndarray) -> BaseGeometry:
-        """The faces between the `noded` lines that the curves wind round counterclockwise."""
-        faces = shapely.get_parts(shapely.polygonize(noded))
+    def filled(self) -> BaseGeometry:
+        """The faces between the noded lines that the curves wind round counterclockwise."""
+        faces = self._noded_and_faces[1]
         probes = _probes(faces)
         starts, ends, line = segments_of(self.lines)
         # Between lines that coincide but for rounding, the count is a guess. Left out, such a face would be a slit.
@@ -101,7 +114,7 @@ def grow(rings: list[Points], radius: float, excess: float) -> BaseGeometry:
     """
     closed = [np.append(curve, curve[0]) for curve in (_offset_curve(ring, radius, excess) for ring in rings)]
     curves = Curves(np.array([shapely.linestrings(xy(curve)) for curve in closed]), np.ones(len(closed)))
-    return curves.filled(curves.noded())
+    return curves.filled()
 
 
 def _offset_curve(ring: Points, radius: float, excess: float) -> Points:
