@@ -46,7 +46,7 @@ class Curves:
     def _noded_and_faces(self) -> tuple[np.ndarray, np.ndarray]:
         noded = shapely.get_parts(shapely.union_all([joined(self.lines)]))
         faces, cuts, _, invalid = shapely.polygonize_full(noded)
-        if not (cuts.is_empty and invalid.is_empty):
+        if not (shapely.is_empty(cuts) and shapely.is_empty(invalid)):
             # Lines that nearly coincide can cost a face. On a grid, which is slower, they cannot.
             grid = 2.0 ** math.ceil(math.log2(HAIRLINE * np.abs(shapely.total_bounds(noded)).max()))
             noded = shapely.get_parts(shapely.union_all(self.lines, grid_size=grid))
