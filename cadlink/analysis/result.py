@@ -1,10 +1,12 @@
-"""The result as plain data: what `--json` prints and result.json holds. docs/results.md lists the keys."""
+"""The result as plain data: what `--json` prints and result.json holds."""
 
 import json
-from typing import Any
+from collections.abc import Mapping
+from copy import deepcopy
 
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.analysis import result_types as typed
 from cadlink.analysis.study import Study, Subject
 from cadlink.geometry.clearance import Clearance
 from cadlink.machine.links import Link
@@ -12,7 +14,7 @@ from cadlink.machine.links import Link
 FORMAT = 1
 
 
-def solve(subject: Subject) -> dict[str, Any]:
+def solve(subject: Subject) -> typed.SolveResult:
     """Dimensions, quality and the three positions."""
     study = Study.of(subject)
     design, placement = study.design, study.design.placement
@@ -21,7 +23,7 @@ def solve(subject: Subject) -> dict[str, Any]:
         "name": study.project.name,
         "type": design.type,
         "units": design.units,
-        "requirements": dict(design.requirements),
+        "requirements": deepcopy(dict(design.requirements)),
         "dimensions": dict(design.dimensions),
         "quality": dict(design.quality),
         "ranges": {name: list(limits) for name, limits in design.ranges.items()},
@@ -49,21 +51,23 @@ def solve(subject: Subject) -> dict[str, Any]:
     }
 
 
-def check(subject: Subject) -> dict[str, Any]:
+def check(subject: Subject) -> typed.CheckResult:
     """All of `solve`, and the link sizes, the space that they sweep, the verdict, the stack and the loads."""
     study = Study.of(subject)
-    result = solve(study.project)
-    del result["warnings"]
-    return result | {
+    result: typed.CheckResult = {
+        **solve(study.project),
         "links": {name: _link(link) for name, link in study.hardware.links.items()},
         "space": _space(study),
         "stack": _stack(study),
         "loads": _loads(study),
-        "warnings": study.warnings,
     }
+    # The warnings are taken out and put in again, so that they come last in result.json.
+    del result["warnings"]  # type: ignore[misc]
+    result["warnings"] = study.warnings
+    return result
 
 
-def json_text(result: dict[str, Any]) -> str:
+def json_text(result: Mapping[str, object]) -> str:
     return json.dumps(result, indent=2, allow_nan=False) + "\n"
 
 
@@ -71,19 +75,19 @@ def _pair(point: complex) -> list[float]:
     return [float(point.real) + 0.0, float(point.imag) + 0.0]
 
 
-def _link(link: Link) -> dict[str, Any]:
+def _link(link: Link) -> typed.LinkInfo:
     low, high = link.bounds
     length, width = _pair(high - low)
     return {"length": length, "width": width, "thickness": link.thickness, "pins": dict(link.holes)}
 
 
-def _extent(area: BaseGeometry) -> dict[str, Any]:
+def _extent(area: BaseGeometry) -> typed.EnvelopeInfo:
     return {"bounds": list(area.bounds), "area": area.area}
 
 
-def _finding(finding: Clearance | None) -> dict[str, Any]:
+def _finding(finding: Clearance | None) -> typed.ClearanceInfo:
     if finding is None:
-        return dict.fromkeys(["verdict", "clearance", "clearance_bounds", "worst"])
+        return {"verdict": None, "clearance": None, "clearance_bounds": None, "worst": None}
     return {
         "verdict": finding.verdict,
         "clearance": finding.bounds[0],
@@ -98,7 +102,7 @@ def _finding(finding: Clearance | None) -> dict[str, Any]:
     }
 
 
-def _space(study: Study) -> dict[str, Any]:
+def _space(study: Study) -> typed.SpaceInfo:
     overall = _finding(study.worst)
     if study.worst:
         # The nearest region by its lower bound need not have the least upper bound.
@@ -119,10 +123,10 @@ def _space(study: Study) -> dict[str, Any]:
     }
 
 
-def _stack(study: Study) -> dict[str, Any]:
+def _stack(study: Study) -> typed.StackInfo:
     stack = study.stack
-    conflicts = [
-        {"link": it.link, **({"pin": it.pin} if it.pin else {"other_link": it.other})}
+    conflicts: list[typed.ConflictInfo] = [
+        {"link": it.link, "pin": it.pin} if it.pin else {"link": it.link, "other_link": str(it.other)}
         for it in stack.conflicts
     ]
     if conflicts:
@@ -135,19 +139,18 @@ def _stack(study: Study) -> dict[str, Any]:
     }
 
 
-def _loads(study: Study) -> dict[str, Any] | None:
+def _loads(study: Study) -> typed.LoadsInfo | None:
     duty = study.duty
     if duty is None:
         return None
+    effort: typed.EffortInfo = {"peak": duty.peak_effort, "rms": duty.rms_effort}
+    drive: typed.DriveInfo = {"drive_torque": effort} if study.linkage.turns else {"drive_force": effort}
     return {
-        "drive_torque" if study.linkage.turns else "drive_force": {
-            "peak": duty.peak_effort,
-            "rms": duty.rms_effort,
-        },
+        **drive,
         "drive_power": {"peak": duty.peak_power, "mean": duty.mean_power} if study.project.drive else None,
-        "pin_forces": duty.pins,
-        "side_forces": duty.sides,
-        "unbounded_at": duty.dead_inputs,
+        "pin_forces": dict(duty.pins),
+        "side_forces": dict(duty.sides),
+        "unbounded_at": list(duty.dead_inputs),
         "links": {
             name: {"mass": it.mass, "center": _pair(it.center), "inertia": it.moment}
             for name, it in study.inertias.items()

@@ -1,35 +1,33 @@
 """The commands that print an answer."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import cadlink
-from cadlink.cli.shared import Json, Settings, Spec, exit_by_verdict, output_option, print_json, study_of
+from cadlink.cli.shared import (
+    Json,
+    Settings,
+    Spec,
+    answer,
+    exit_by_verdict,
+    output_option,
+    print_json,
+    study_of,
+)
 
 
 def solve(spec: Spec, json: Json = False, settings: Settings = None) -> None:
     """Print the dimensions, the quality and the three positions."""
-    from cadlink.cli import terminal
-
     study = study_of(spec, settings)
-    result = cadlink.solve(study.project)
-    print_json(result) if json else terminal.show_summary(study, positions=True, space=False)
-    sys.stdout.flush()
-    terminal.warn(result["warnings"])
+    answer(study, cadlink.solve(study.project), json, space=False)
 
 
 def check(spec: Spec, json: Json = False, settings: Settings = None) -> None:
     """Print the same, and whether the mechanism fits its space. Exits with 1 if it does not."""
-    from cadlink.cli import terminal
-
     study = study_of(spec, settings)
-    result = cadlink.check(study.project)
-    print_json(result) if json else terminal.show_summary(study, positions=True, space=True)
-    sys.stdout.flush()
-    terminal.warn(result["warnings"])
+    answer(study, cadlink.check(study.project), json)
     exit_by_verdict(study)
 
 
@@ -91,7 +89,7 @@ def inspect(
             ("size", f"{number_text(xmax - xmin)} × {number_text(ymax - ymin)} mm"),
             ("bounds", ", ".join(number_text(round(value, 6)) for value in found["bounds"])),
             ("area", f"{number_text(found['area'])} mm²"),
-            *((key, str(found[key])) for key in ("regions", "holes", "islands")),
+            *((key, str(count)) for key, count in found.items() if key in ("regions", "holes", "islands")),
             ("layers", ", ".join(found["layers"])),
         ]
         terminal.show_sections({str(file): rows})

@@ -1,6 +1,5 @@
 """The commands that go through many designs."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -60,8 +59,7 @@ def fit(
         cadlink.save_spec(spec, overrides | dict(found.changes), output)
     study = Study.of(cadlink.load(output) if written else found.project)
     search = {key: value for key, value in vars(found).items() if key != "project"}
-    print_json(cadlink.check(study.project) | {"fit": search}) if json else terminal.show_fit(study, found)
-    sys.stdout.flush()
+    print_json({**cadlink.check(study.project), "fit": search}) if json else terminal.show_fit(study, found)
     terminal.warn(study.warnings)
     terminal.note(
         f"Wrote {'' if found.fits else 'the nearest miss to '}{output}"
@@ -99,7 +97,8 @@ def batch(
     for problem in done["problems"]:
         terminal.note(f"row {problem['row']}: {problem['message']}")
     counts = ", ".join(f"{count} {status}" for status, count in done["statuses"].items())
-    print_json(done) if json else print(f"{done['rows']} row{'s' * (done['rows'] > 1)}: {counts}", flush=True)
+    rows = "1 row" if done["rows"] == 1 else f"{done['rows']} rows"
+    print_json(done) if json else print(f"{rows}: {counts}", flush=True)
     terminal.note(f"Wrote {done['summary']}")
     raise typer.Exit(BAD_INPUT if "error" in done["statuses"] else ANSWER_IS_NO if done["problems"] else 0)
 

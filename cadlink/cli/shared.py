@@ -1,6 +1,6 @@
 """The options and steps that several commands have."""
 
-import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +9,7 @@ import typer
 import cadlink
 
 if TYPE_CHECKING:
+    from cadlink.analysis.result_types import SolveResult
     from cadlink.analysis.study import Study
 
 ANSWER_IS_NO, BAD_INPUT, OUR_FAULT = 1, 2, 3
@@ -44,10 +45,20 @@ def study_of(spec: Path, settings: list[str] | None) -> "Study":
     return study
 
 
-def print_json(result: dict[str, Any]) -> None:
+def print_json(result: Mapping[str, object]) -> None:
     from cadlink.analysis.result import json_text
 
-    sys.stdout.write(json_text(result))
+    print(json_text(result), end="", flush=True)
+
+
+def answer(
+    study: "Study", result: "SolveResult", json: bool, *, positions: bool = True, space: bool = True
+) -> None:
+    """Prints the result, and then its warnings."""
+    from cadlink.cli import terminal
+
+    print_json(result) if json else terminal.show_summary(study, positions=positions, space=space)
+    terminal.warn(result["warnings"])
 
 
 def wrote(study: "Study", path: Path, losses: list[str]) -> None:

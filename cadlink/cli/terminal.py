@@ -29,6 +29,8 @@ def note(text: str) -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
+    # The answer comes before its warnings, also where both streams go to one file.
+    sys.stdout.flush()
     for warning in warnings:
         note(f"warning: {warning}")
 

@@ -2,23 +2,13 @@
 
 import os
 import re
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import cadlink
-from cadlink.cli.shared import (
-    Json,
-    Settings,
-    Spec,
-    exit_by_verdict,
-    output_option,
-    print_json,
-    study_of,
-    wrote,
-)
+from cadlink.cli.shared import Json, Settings, Spec, answer, exit_by_verdict, output_option, study_of, wrote
 from cadlink.core.errors import InputError
 
 
@@ -61,9 +51,7 @@ def build(
     folder = output or default_folder(study.project.name)
     with terminal.progress_bar("Building") as progress:
         result = cadlink.build(study.project, folder, progress=progress, skip=skip)
-    print_json(result) if json else terminal.show_summary(study, positions=False, space=True)
-    sys.stdout.flush()
-    terminal.warn(result["warnings"])
+    answer(study, result, json, positions=False)
     if wants_solids and study.stack.conflicts:
         terminal.note("assembly.step is left out: there is no stack")
     elif wants_solids and not solids.available():

@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypedDict
 
 import loky
 import psutil
@@ -32,6 +32,15 @@ GOOD = ("solved", "fits")
 WINDOW = 256
 
 Summary = dict[str, Any]
+Problem = TypedDict("Problem", {"row": int, "name": str, "status": str, "message": str})  # noqa: UP013
+
+
+class BatchResult(TypedDict):
+    summary: str
+    rows: int
+    statuses: dict[str, int]
+    problems: list[Problem]
+    warnings: list[str]
 
 
 def batch(
@@ -44,7 +53,7 @@ def batch(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> dict[str, Any]:
+) -> BatchResult:
     """Builds each row of a CSV or xlsx file into a folder of its own, and writes summary.csv beside those.
 
     A row's cells go over `overrides`, and those over the spec `base`. `check_only` writes the summary alone.
@@ -59,10 +68,9 @@ def batch(
     if (out / SUMMARY).exists() and (out / SUMMARY).samefile(table):
         raise InputError(f"the summary would take the place of {table}; give another folder")
     check_replaceable(out / SUMMARY)
-    jobs = _jobs(
-        designs, _base_text(base, overrides or {}, home), home, None if check_only else out.resolve()
-    )
-    statuses, problems, columns = Counter[str](), [], dict.fromkeys(["row", "name", "status", "message"])
+    base_text = _base_text(base, overrides or {}, home)
+    jobs = _jobs(designs, base_text, home, None if check_only else out.resolve())
+    statuses, problems, columns = Counter[str](), list[Problem](), dict.fromkeys(Problem.__annotations__)
     with (
         replacing(out / SUMMARY) as draft,
         # The columns are known only after the last row, so the rows wait on the disk.
@@ -75,7 +83,9 @@ def batch(
             columns |= dict.fromkeys(key for key, value in row.items() if value not in ("", None))
             statuses[row["status"]] += 1
             if row["status"] not in GOOD:
-                problems.append({key: row[key] for key in ("row", "name", "status", "message")})
+                problems.append(
+                    Problem(row=row["row"], name=row["name"], status=row["status"], message=row["message"])
+                )
             if progress:
                 progress(statuses.total(), designs.count)
         _write_summary(draft, sorted(columns, key=lambda it: it == "warnings"), spool)
@@ -109,14 +119,7 @@ def _jobs(
             taken.add(stem.casefold())
             folder = out / stem
         given = {key: value for key, value in row.keys.items() if "." in key and key != "mechanism.type"}
-        known = {
-            "row": row.number,
-            "name": name,
-            "status": "error",
-            "message": row.fault,
-            **row.notes,
-            **given,
-        }
+        known = {"row": row.number, "name": name, "status": "error", "message": row.fault} | row.notes | given
         yield known, None if row.fault else RowJob(base, {"name": name} | row.keys, home, folder)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from cadlink.analysis.project import Project
 from cadlink.analysis.result import check
+from cadlink.analysis.result_types import CheckResult
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import verdict_text
 from cadlink.core.errors import CadlinkError, NoSolutionError, fault_text
@@ -31,17 +32,15 @@ def run_row(job: RowJob) -> dict[str, Any]:
     try:
         return _run(job)
     except CadlinkError as error:
-        return {
-            "status": "no-solution" if isinstance(error, NoSolutionError) else "error",
-            "message": str(error),
-        }
+        status = "no-solution" if isinstance(error, NoSolutionError) else "error"
+        return {"status": status, "message": str(error)}
     except Exception as error:
         if os.environ.get("CADLINK_DEBUG"):
             raise
         return {"status": "error", "message": fault_text(error)}
 
 
-def _built(job: RowJob, keys: dict[str, Any], project: Project, folder: Path) -> dict[str, Any]:
+def _built(job: RowJob, keys: dict[str, Any], project: Project, folder: Path) -> CheckResult:
     from cadlink.inputs.specs.saving import edited, moved
     from cadlink.jobs.build import build
 
@@ -66,7 +65,7 @@ def _run(job: RowJob) -> dict[str, Any]:
     override(document, keys)
     project = project_of(document, "", job.home.joinpath)
     result = _built(job, keys, project, job.folder) if job.folder else check(project)
-    space = result["space"]
+    space, loads = result["space"], dict[str, Any](result["loads"] or {})
     xmin, ymin, xmax, ymax = space["bounds"]
     return {
         "status": space["verdict"] or "solved",
@@ -84,7 +83,7 @@ def _run(job: RowJob) -> dict[str, Any]:
         **{
             f"{figure}_{name}": "unbounded" if value is None else value
             for name in ("drive_torque", "drive_force", "drive_power")
-            for figure, value in ((result["loads"] or {}).get(name) or {}).items()
+            for figure, value in (loads.get(name) or {}).items()
         },
         "warnings": " | ".join(result["warnings"]),
     }

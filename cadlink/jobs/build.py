@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 from cadlink.analysis.result import check, json_text
+from cadlink.analysis.result_types import CheckResult
 from cadlink.analysis.study import Study, Subject
 from cadlink.analysis.table import table
 from cadlink.core.errors import InputError
@@ -43,7 +43,7 @@ def build(
     *,
     progress: Callable[[int, int], None] | None = None,
     skip: Iterable[str] | None = None,
-) -> dict[str, Any]:
+) -> CheckResult:
     """Writes all files into `folder`, by default outputs/<name>, and returns the result of `check`.
 
     A design that does not fit gets its files too. If anything fails, the earlier files stay as they were.
@@ -62,7 +62,7 @@ def build(
     report = progress or (lambda done, total: None)
     with replacing_files(folder, [*names, *foreign]) as out:
         result = check(study.project)
-        warnings = list(result["warnings"])
+        warnings = result["warnings"]
         if kinds & {"dxf", "pdf", "html", "gif", "mp4"}:
             warnings += losses(study, sheet=bool(kinds & {"dxf", "pdf", "html"}))
         document = cache(lambda: drawing(study.project))
@@ -90,7 +90,6 @@ def build(
         report(75, 100)
         if "step" in kinds and not study.stack.conflicts:
             _write(out / "assembly.step", solids.solid_bytes(study, ".step"))
-        result["warnings"] = warnings
         if "json" in kinds:
             _write(out / "result.json", json_text(result).encode())
         report(100, 100)

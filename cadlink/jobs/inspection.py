@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import shapely
 
@@ -10,6 +10,17 @@ from cadlink.core.files import PathLike, checked_suffix
 from cadlink.geometry.contour import bounds_of
 from cadlink.inputs.dxf.network import edge_path
 from cadlink.inputs.dxf.region import Reading, read
+
+
+class InspectResult(TypedDict):
+    units: str
+    area: float
+    bounds: list[float]
+    regions: int
+    holes: int
+    islands: int
+    layers: list[str]
+    warnings: list[str]
 
 
 def inspect(
@@ -20,7 +31,7 @@ def inspect(
     join_tolerance: float | None = None,
     scale: float | None = None,
     picture: PathLike | None = None,
-) -> dict[str, Any]:
+) -> InspectResult:
     """The region of a DXF file, in mm. `picture` is written even where the file is refused for a gap.
 
     `scale` is true size over drawn size.

@@ -1,0 +1,86 @@
+"""The keys of the results of `solve`, `check` and `build`, for editors and type checkers."""
+# ruff: noqa: UP013 (a small record reads best on one line)
+
+from typing import Any, NotRequired, TypedDict
+
+from cadlink.geometry.clearance import Verdict
+from cadlink.mechanisms.design import Value
+
+Floats = list[float]
+# A peak is None where a dead point leaves it without a bound.
+Peak = float | None
+
+PlacementInfo = TypedDict("PlacementInfo", {"mirror": bool, "angle": float, "origin": Floats})
+MotionInfo = TypedDict(
+    "MotionInfo", {"driver": str, "range": Floats, "full_turn": bool, "cycle_time": float | None}
+)
+PositionInfo = TypedDict(
+    "PositionInfo", {"number": int, "label": str, "input": float, "joints": dict[str, Floats]}
+)
+LinkInfo = TypedDict(
+    "LinkInfo", {"length": float, "width": float, "thickness": float, "pins": dict[str, float]}
+)
+EnvelopeInfo = TypedDict("EnvelopeInfo", {"bounds": Floats, "area": float})
+WorstInfo = TypedDict(
+    "WorstInfo", {"link": str, "obstacle": str, "input": float, "point": Floats, "obstacle_point": Floats}
+)
+CollisionInfo = TypedDict("CollisionInfo", {"link": str, "obstacle": str, "inputs": Floats})
+ConflictInfo = TypedDict(
+    "ConflictInfo", {"link": str, "pin": NotRequired[str], "other_link": NotRequired[str]}
+)
+EffortInfo = TypedDict("EffortInfo", {"peak": Peak, "rms": Peak})
+DriveInfo = TypedDict("DriveInfo", {"drive_torque": EffortInfo, "drive_force": EffortInfo}, total=False)
+PowerInfo = TypedDict("PowerInfo", {"peak": Peak, "mean": Peak})
+MassInfo = TypedDict("MassInfo", {"mass": float, "center": Floats, "inertia": float})
+
+
+class ClearanceInfo(TypedDict):
+    verdict: Verdict | None
+    clearance: float | None
+    clearance_bounds: Floats | None
+    worst: WorstInfo | None
+
+
+class SpaceInfo(EnvelopeInfo, ClearanceInfo):
+    collisions: list[CollisionInfo]
+    required_clearance: float
+    tolerance: float
+    links: dict[str, EnvelopeInfo]
+    regions: dict[str, ClearanceInfo]
+
+
+class StackInfo(TypedDict):
+    planes: dict[str, int] | None
+    pin_lengths: dict[str, float] | None
+    depth: float | None
+    conflicts: list[ConflictInfo]
+
+
+class LoadsInfo(DriveInfo):
+    drive_power: PowerInfo | None
+    pin_forces: dict[str, Peak]
+    side_forces: dict[str, Peak]
+    unbounded_at: Floats
+    links: dict[str, MassInfo]
+
+
+class SolveResult(TypedDict):
+    format: int
+    name: str
+    type: str
+    units: str
+    requirements: dict[str, Any]
+    dimensions: dict[str, float]
+    quality: dict[str, Value]
+    ranges: dict[str, list[float | None]]
+    placement: PlacementInfo
+    motion: MotionInfo
+    positions: list[PositionInfo]
+    warnings: list[str]
+
+
+class CheckResult(SolveResult):
+    links: dict[str, LinkInfo]
+    space: SpaceInfo
+    stack: StackInfo
+    loads: LoadsInfo | None
