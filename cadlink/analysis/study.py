@@ -9,33 +9,32 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis.project import Project
+from cadlink.analysis.warnings import warnings_of
 from cadlink.core.arrays import Points
 from cadlink.core.errors import InputError, suggestion
 from cadlink.core.units import MM_PER_UNIT, checked_number, number_text
 from cadlink.dynamics.drive import Cycle, Instants
-from cadlink.dynamics.duty import Duty, duty_of, stroke_warnings
+from cadlink.dynamics.duty import Duty, duty_of
 from cadlink.dynamics.forces import Forces, forces_of
-from cadlink.dynamics.loads import Inertia, Loads, inertia_of, likely_slips
+from cadlink.dynamics.loads import Inertia, Loads, inertia_of
 from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
-from cadlink.geometry.contour import Contour, bounds_of, mapped, rings_of
+from cadlink.geometry.contour import Contour, mapped, rings_of
 from cadlink.geometry.envelope import link_envelope, united
-from cadlink.geometry.regions import Obstacle, Space, cavities, obstacles_of
+from cadlink.geometry.regions import Obstacle, Space, obstacles_of
 from cadlink.kinematics.motion import move
 from cadlink.machine.frame import FrameSymbols, frame_symbols
 from cadlink.machine.links import Hardware, make_hardware
-from cadlink.machine.parts import Part, make_parts, wall_warnings
+from cadlink.machine.parts import Part, make_parts
 from cadlink.machine.stack import Stack, find_stack
-from cadlink.mechanisms.design import Design, input_text, length_text
+from cadlink.mechanisms.design import Design
 
-# In mm, and as shares of the longest bar.
+# The default tolerance is in mm. The others are shares of the longest bar.
 DEFAULT_TOLERANCE = 0.01
 TINY_TOLERANCE = 1e-4
 FINEST_TOLERANCE = 1e-8
 HUGE_TOLERANCE = 1e-7
 COARSEST_TOLERANCE = 0.05
-# Times the mechanism's size. A housing that was drawn in mm and read as cm is larger than this.
-VAST_REGION = 10
 
 Subject = Design | Project
 
@@ -56,7 +55,7 @@ class Study:
         return study
 
     def variant(self, design: Design, tolerance: float) -> Study:
-        """Of another design with the same links, in no space."""
+        """The study of another design with the same links, in no space."""
         return Study(replace(self.project, design=design, space=Space(tolerance=tolerance)))
 
     @cached_property
@@ -152,11 +151,8 @@ class Study:
     def paths(self, steps: int = 720) -> dict[str, Points]:
         """What each moving joint traces, after placement."""
         motion = move(self.linkage, self.linkage.inputs(steps))
-        return {
-            joint: self.place(motion.at(joint))
-            for joint in self.linkage.joints
-            if joint not in self.linkage.fixed
-        }
+        moving = [joint for joint in self.linkage.joints if joint not in self.linkage.fixed]
+        return {joint: self.place(motion.at(joint)) for joint in moving}
 
     def placed(self, area: BaseGeometry) -> BaseGeometry:
         moved = mapped(area, self.place)
@@ -182,64 +178,4 @@ class Study:
 
     @property
     def warnings(self) -> list[str]:
-        """The design's, and those of the links, the regions, the stack and the forces."""
-        found = list(self.design.warnings)
-        found += [warning for link in self.hardware.links.values() for warning in link.warnings]
-        found += [warning for obstacle in self.obstacles for warning in obstacle.region.warnings]
-        for obstacle, finding in zip(self.obstacles, self.clearances, strict=True):
-            if obstacle.housing and finding.verdict == "collides" and self._is_wall(obstacle):
-                found.append(
-                    f"'{obstacle.name}' looks like a housing drawn with its wall thickness, and inside asks "
-                    f"that the mechanism stay within that wall: keep_out is probably meant"
-                )
-            if not obstacle.housing and self._is_beside_cavity(obstacle):
-                found.append(
-                    f"'{obstacle.name}' looks like a housing's wall, and the mechanism is outside it"
-                )
-            found += self._size_warnings(obstacle)
-            if not finding.settled:
-                low, high = (number_text(bound, 10) for bound in finding.bounds)
-                found.append(
-                    f"the distance to '{obstacle.name}' lies between {low} and {high} {self.units}, too near "
-                    f"the required {length_text(self.design, self.project.space.clearance)} to prove a fit"
-                )
-        if self.project.space.clearance and not self.obstacles:
-            found.append("a clearance is required and no region is given, so nothing is checked")
-        if self.project.loads:
-            found += likely_slips(self.project.loads, self.design)
-            found += stroke_warnings(self.design, self.cycle, self.forces)
-        found += wall_warnings(self.design, self.hardware, self.project.parts.hole_clearance, self.tolerance)
-        if self.stack.conflicts:
-            causes = " and ".join(conflict.text(self.linkage) for conflict in self.stack.conflicts)
-            found.append(f"the links cannot be stacked in parallel planes: {causes}")
-        if self.duty and self.duty.dead_inputs:
-            places = " and ".join(input_text(self.design, value) for value in self.duty.dead_inputs)
-            found.append(f"at input {places} the linkage is at a dead point, where its forces have no bound")
-        return list(dict.fromkeys(found))
-
-    def _size_warnings(self, obstacle: Obstacle) -> list[str]:
-        (low, high), (xmin, ymin, xmax, ymax) = bounds_of(obstacle.region.contours), self.envelope.bounds
-        size = high - low
-        times = max(size.real, size.imag) / max(xmax - xmin, ymax - ymin)
-        if times <= VAST_REGION:
-            return []
-        return [
-            f"'{obstacle.name}' is {number_text(size.real, 5)} × {number_text(size.imag, 5)} {self.units}, "
-            f"{times:.0f} times the size of the mechanism; check its units and its scale"
-        ]
-
-    def _is_beside_cavity(self, wall: Obstacle) -> bool:
-        if len(wall.region.contours) < 2:
-            return False
-        hollow = cavities(wall.region.shape(self.tolerance), self.envelope)
-        return not (hollow.is_empty or hollow.intersects(self.envelope))
-
-    def _is_wall(self, housing: Obstacle) -> bool:
-        """Whether the region's holes are most of it, or hold most of the mechanism."""
-        area = housing.region.shape(self.tolerance)
-        parts = shapely.get_parts(area)
-        whole = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
-        cavity = whole.difference(area)
-        return bool(
-            cavity.area > area.area or 2 * cavity.intersection(self.envelope).area > self.envelope.area
-        )
+        return list(dict.fromkeys(warnings_of(self)))

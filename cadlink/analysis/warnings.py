@@ -1,0 +1,80 @@
+"""What a user should hear about a project that is allowed, and may not be meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import shapely
+
+from cadlink.core.errors import listed
+from cadlink.core.units import number_text
+from cadlink.dynamics.duty import stroke_warnings
+from cadlink.dynamics.loads import likely_slips
+from cadlink.geometry.clearance import Clearance
+from cadlink.geometry.contour import bounds_of
+from cadlink.geometry.regions import Obstacle, cavities
+from cadlink.machine.parts import wall_warnings
+from cadlink.mechanisms.design import input_text, length_text
+
+if TYPE_CHECKING:
+    from cadlink.analysis.study import Study
+
+# A region of this many times the mechanism's size is vast, as is a housing drawn in mm and read as cm.
+VAST_REGION = 10
+
+
+def warnings_of(study: Study) -> Iterator[str]:
+    """The design's, and those of the links, the regions, the stack and the forces."""
+    project, design = study.project, study.design
+    yield from design.warnings
+    yield from (warning for link in study.hardware.links.values() for warning in link.warnings)
+    yield from (warning for obstacle in study.obstacles for warning in obstacle.region.warnings)
+    for obstacle, finding in zip(study.obstacles, study.clearances, strict=True):
+        yield from _obstacle_warnings(study, obstacle, finding)
+    if project.space.clearance and not study.obstacles:
+        yield "a clearance is required and no region is given, so nothing is checked"
+    if project.loads:
+        yield from likely_slips(project.loads, design)
+        yield from stroke_warnings(design, study.cycle, study.forces)
+    yield from wall_warnings(design, study.hardware, project.parts.hole_clearance, study.tolerance)
+    if study.stack.conflicts:
+        causes = " and ".join(conflict.text(study.linkage) for conflict in study.stack.conflicts)
+        yield f"the links cannot be stacked in parallel planes: {causes}"
+    if study.duty and study.duty.dead_inputs:
+        places = listed(dict.fromkeys(input_text(design, value) for value in study.duty.dead_inputs))
+        yield f"at input {places} the linkage is at a dead point, where its forces have no bound"
+
+
+def _obstacle_warnings(study: Study, obstacle: Obstacle, finding: Clearance) -> Iterator[str]:
+    if obstacle.housing and finding.verdict == "collides" and _is_wall(study, obstacle):
+        yield (
+            f"'{obstacle.name}' looks like a housing drawn with its wall thickness, and inside asks "
+            f"that the mechanism stay within that wall: keep_out is probably meant"
+        )
+    if not obstacle.housing and len(obstacle.region.contours) > 1:
+        hollow = cavities(obstacle.region.shape(study.tolerance), study.envelope)
+        if not (hollow.is_empty or hollow.intersects(study.envelope)):
+            yield f"'{obstacle.name}' looks like a housing's wall, and the mechanism is outside it"
+    (low, high), (xmin, ymin, xmax, ymax) = bounds_of(obstacle.region.contours), study.envelope.bounds
+    size = high - low
+    times = max(size.real, size.imag) / max(xmax - xmin, ymax - ymin)
+    if times > VAST_REGION:
+        yield (
+            f"'{obstacle.name}' is {number_text(size.real, 5)} × {number_text(size.imag, 5)} {study.units}, "
+            f"{times:.0f} times the size of the mechanism; check its units and its scale"
+        )
+    if not finding.settled:
+        least, most = (number_text(bound, 10) for bound in finding.bounds)
+        yield (
+            f"the distance to '{obstacle.name}' lies between {least} and {most} {study.units}, too near "
+            f"the required {length_text(study.design, study.project.space.clearance)} to prove a fit"
+        )
+
+
+def _is_wall(study: Study, housing: Obstacle) -> bool:
+    """Whether the region's holes are most of it, or hold most of the mechanism."""
+    area, swept = housing.region.shape(study.tolerance), study.envelope
+    whole = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area))))
+    cavity = whole.difference(area)
+    return bool(cavity.area > area.area or 2 * cavity.intersection(swept).area > swept.area)
