@@ -1,5 +1,6 @@
 """The motion as columns of numbers."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
@@ -17,6 +18,8 @@ DEFAULT_STEPS = 360
 MOST_STEPS = 1_000_000
 # Rows worked on at once: few enough to stay in the processor's cache.
 BLOCK, BLOCK_WITH_LOADS = 16384, 4096
+# A printed value below this share of its natural size is 0.
+POSITION_NOISE, RATE_NOISE = 1e-12, 1e-9
 
 
 def table(
@@ -61,6 +64,29 @@ def table(
         # A block and its columns refer to each other. Freed at once, its memory serves the next one.
         known.clear()
     return dict(zip(names, values, strict=True))
+
+
+def printed_table(
+    subject: Subject, steps: int | None = None, at: Sequence[float] | None = None
+) -> dict[str, Reals]:
+    """The table with 0 for each value that is only rounding noise. Forces come without such noise."""
+    study, columns = Study.of(subject), table(subject, steps=steps, at=at)
+    linkage, size, radian = study.linkage, study.linkage.size, math.degrees(1)
+    # The natural size of the input and of the output is a radian for a turn, and the linkage's for a travel.
+    step, output = 1 if linkage.turns else size, 1 if linkage.output.direction is None else size
+    speed = abs(study.cycle.span) * linkage.rate / step / study.cycle.duration
+    if not linkage.full_turn:
+        speed *= 2
+    # Natural sizes, by the last word of a column's name.
+    places = {"x": size, "y": size, "rotation": radian, "angle": radian, "input": step / linkage.rate}
+    places["output"] = radian if linkage.output.direction is None else size
+    rates = {"d1": output / step, "d2": output / step**2, "omega": speed, "alpha": speed**2}
+    rates |= {"vx": size * speed, "vy": size * speed, "ax": size * speed**2, "ay": size * speed**2}
+    for name, values in columns.items():
+        kind = name.rpartition("_")[2]
+        noise = POSITION_NOISE * places[kind] if kind in places else RATE_NOISE * rates.get(kind, 0)
+        values[np.abs(values) < noise] = 0
+    return columns
 
 
 def _chosen(asked: Sequence[str] | None, known: Collection[str]) -> list[str]:

@@ -40,6 +40,7 @@ def table(
     settings: Settings = None,
 ) -> None:
     """Print the motion as CSV."""
+    from cadlink.analysis.table import printed_table
     from cadlink.cli.streams import print_csv
     from cadlink.cli.terminal import warn
     from cadlink.core.errors import about
@@ -50,11 +51,9 @@ def table(
     inputs = None
     if at is not None:
         with about("--at"):
-            inputs = [
-                quantity(it, "angle" if study.linkage.turns else "length", study.units)
-                for it in at.split(",")
-            ]
-    print_csv(table_csv(cadlink.table(study.project, steps=steps, at=inputs)))
+            measure = "angle" if study.linkage.turns else "length"
+            inputs = [quantity(it, measure, study.units) for it in at.split(",")]
+    print_csv(table_csv(printed_table(study.project, steps, inputs)))
     warn(study.design.warnings)
 
 

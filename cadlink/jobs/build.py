@@ -7,7 +7,7 @@ from pathlib import Path
 from cadlink.analysis.result import check, json_text
 from cadlink.analysis.result_types import CheckResult
 from cadlink.analysis.study import Study, Subject
-from cadlink.analysis.table import table
+from cadlink.analysis.table import printed_table
 from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, default_folder, free_name, in_place, move, patiently, writing_errors
 from cadlink.export import solids
@@ -68,7 +68,7 @@ def build(
         document = cache(lambda: drawing(study.project))
         prints = cache(lambda: Prints(document()))
         if "csv" in kinds:
-            _write(out / "kinematics.csv", csv_bytes(table_csv(table(study.project))))
+            _write(out / "kinematics.csv", csv_bytes(table_csv(printed_table(study.project))))
             _write(out / "parts.csv", csv_bytes(parts_csv(study)))
         report(10, 100)
         if "dxf" in kinds:

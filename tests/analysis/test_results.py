@@ -105,3 +105,30 @@ def test_the_types_of_inspect_and_batch(tmp_path):
 def test_each_dead_point_is_named_once():
     (warning,) = (it for it in cadlink.check(scott_russell())["warnings"] if "no bound" in it)
     assert warning.startswith("at input 90° and 270° the linkage")
+
+
+@pytest.mark.parametrize(
+    ("make", "still"),
+    [
+        (scott_russell, ["output", "output_d1", "output_d2", "P_x", "P_vx", "P_ax"]),
+        (parallelograms, ["output_d2", "c1_rotation", "c1_omega", "c1_alpha", "r1_alpha", "c2_omega"]),
+    ],
+)
+def test_a_printed_table_has_no_noise(make, still, cli, tmp_path):
+    cadlink.save(make(), "spec.toml")
+    printed = cli("table", "spec.toml").out
+    cadlink.build(cadlink.load("spec.toml"), "out", skip="dxf,gif,html,mp4,pdf,step")
+    assert (tmp_path / "out" / "kinematics.csv").read_text() == printed
+    names, *rows = csv.reader(printed.splitlines())
+    columns, raw = dict(zip(names, np.array(rows, float).T, strict=True)), cadlink.table(make())
+    assert any(raw[name].any() for name in still)
+    assert [name for name in still if columns[name].any()] == []
+    for name, values in columns.items():
+        assert values == pytest.approx(raw[name], rel=0, abs=1e-5)
+
+
+def test_a_small_slow_mechanism_keeps_its_values(cli, spec):
+    text = 'units = "m"\n[mechanism]\ntype = "quick-return"\nstroke = 1e-4\ntime_ratio = 1.2\n'
+    path = spec("[drive]\nrpm = 0.001\n", text)
+    (row,) = csv.DictReader(cli("table", path, "--at", "40").out.splitlines())
+    assert 0 < abs(float(row["B_ax"])) < 1e-12
