@@ -93,7 +93,8 @@ def test_units_that_disagree_or_are_not_ours(table):
 
 
 @pytest.mark.parametrize(
-    "label", ["Total", "SUM:", "Summe", "Итого", "合计", "合　計", "합계", "Average", "Grand total"]
+    "label",
+    ["Total", "SUM:", "Summe", "Итого", "合计", "合　計", "합계", "Average", "Grand total", "Σ", "∑:"],
 )
 def test_a_total_is_left_out(label, table):
     text = f"name,type,stroke\ntotal-1,,1\n{label},quick-return,2\n{label},,3\n,{label},3"
@@ -101,6 +102,26 @@ def test_a_total_is_left_out(label, table):
         [["total-1", 1], [label, "quick-return", 2]],
         ["rows 4 to 5 are left out, since each is a total"],
     )
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged"),
+    [
+        ("no,name,stroke\n1,a,200\n2,b,300\n3,Total,500", ""),
+        ("no,note,stroke\n1,a,200\n2,b,300\n3,Total,500", ""),
+        ("stroke,name\n200,a\n300,σ\n500,Σ", ""),
+        ("stroke,note\n200,low\n300,average\nTotal,", ""),
+        ([["type", *HEAD], ["quick-return", "a", 200], [None, "b", 300], [None, "Total", 500]], "A2:A4"),
+        (
+            [["type", *HEAD], ["quick-return", "a", 200], [None, "b", 300], [None, None, "=SUM(C2:C3)"]],
+            "A2:A4",
+        ),
+    ],
+)
+def test_a_total_wherever_its_label_stands(rows, merged, table):
+    designs = DesignTable(table(rows, merged))
+    assert [row.keys["mechanism.stroke"] for row in designs] == [200, 300]
+    assert designs.warnings == ["row 4 is left out, since it is a total"]
 
 
 def test_a_note_makes_no_total_of_a_design(table):

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -134,20 +134,33 @@ class DesignTable:
                 else:
                     yield row
 
-        for row in left_out.data(below_the_headings(), self._is_design):
+        for row in left_out.data(below_the_headings(), self._is_design, self._labels):
             while changes and changes[0][0] < row.number:
                 units = changes.popleft()[1]
             yield row, units
 
-    def _has_type(self, row: Row) -> bool:
-        types = (cell for key, cell in zip(self._keys, row.cells, strict=False) if key == "mechanism.type")
+    def _entered(self, row: Row) -> list[tuple[str | None, Cell]]:
+        """Each filled cell with its key, but for those that are merged into the row from above."""
+        pairs = enumerate(zip(self._keys, row.cells, strict=False))
+        return [(key, cell) for column, (key, cell) in pairs if cell != "" and column not in row.inherited]
+
+    def _labels(self, row: Row) -> list[Cell]:
+        """The cells that may call a row a total. A note behind the first value, such as "average", may not."""
+        cells = self._entered(row)
+        leading = [cell for _, cell in itertools.takewhile(lambda it: not it[0], cells)]
+        values = [cell for key, cell in cells if key and (key == "name" or not TEXT.fullmatch(key))]
+        return [next(cell for cell in row.cells if cell != ""), *leading, *values]
+
+    @staticmethod
+    def _has_type(cells: Iterable[tuple[str | None, Cell]]) -> bool:
+        types = (cell for key, cell in cells if key == "mechanism.type")
         return any(key_name(str(cell)).replace("_", "-") in TYPES for cell in types)
 
     def _is_design(self, row: Row) -> bool:
-        """It has a type, or else a name, and only a note calls it a total."""
-        name = dict(zip(self._keys, row.cells, strict=False)).get("name", "")
+        """It has a type of its own, or else a name, and only a note calls it a total."""
+        name = dict(self._entered(row)).get("name", "")
         named = isinstance(name, str) and name not in DASHES and not is_total_label(name)
-        return self._has_type(row) or (named and not row.sums)
+        return self._has_type(self._entered(row)) or (named and not row.sums)
 
     def _is_units(self, row: Row) -> bool:
         cells = [
@@ -158,7 +171,8 @@ class DesignTable:
         if any(not isinstance(it, str) or (is_number(it) and unit_in(it) not in PLAIN_UNITS) for it in cells):
             return False
         only_dashes = all(unit_in(cell) in DASHES for cell in row.cells)
-        return only_dashes or (any(map(is_unit, cells)) and not self._has_type(row))
+        typed = self._has_type(zip(self._keys, row.cells, strict=False))
+        return only_dashes or (any(map(is_unit, cells)) and not typed)
 
     def _units(self, row: Row) -> list[str]:
         columns = zip(

@@ -57,9 +57,10 @@ def column_unit(heading: Cell, below: Cell) -> str:
 
 
 def is_total_label(cell: Cell) -> bool:
-    text = half_width(heading_unit(cell)[0]).lower().strip(" :.")
+    text = half_width(heading_unit(cell)[0]).strip(" :.")
     # Two characters are often spaced out to fill their cell.
-    return bool(_TOTAL.fullmatch(text.replace(" ", "") if len(text.split()) == 2 and len(text) < 6 else text))
+    word = text.replace(" ", "") if len(text.split()) == 2 and len(text) < 6 else text
+    return word in ("Σ", "∑") or bool(_TOTAL.fullmatch(word.lower()))
 
 
 class LeftOut:
@@ -71,12 +72,14 @@ class LeftOut:
     def add(self, row: Row, reason: str) -> None:
         self._rows.setdefault(reason, Runs()).add(row.number)
 
-    def data(self, rows: Iterable[Row], is_design: Callable[[Row], bool]) -> Iterator[Row]:
-        """A row that `is_design` is no total, whatever its label and its formulas."""
+    def data(
+        self, rows: Iterable[Row], is_design: Callable[[Row], bool], labels: Callable[[Row], list[Cell]]
+    ) -> Iterator[Row]:
+        """A row that `is_design` is no total, whatever its `labels` and its formulas."""
         # Sums without a label are totals only if no data follows them.
         sums: list[Row] = []
         for row in rows:
-            labelled = is_total_label(next(cell for cell in row.cells if cell != ""))
+            labelled = any(map(is_total_label, labels(row)))
             if row.hidden:
                 self.add(row, "hidden")
             elif not (labelled or row.sums) or is_design(row):

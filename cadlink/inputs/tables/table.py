@@ -151,7 +151,8 @@ def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list
     table.warn_of_hidden_columns(first)
 
     def rows(left_out: LeftOut) -> Iterator[Row]:
-        return left_out.data((row for row in table if row.number >= first.number), lambda _: False)
+        below = (row for row in table if row.number >= first.number)
+        return left_out.data(below, lambda _: False, lambda row: row.cells)
 
     notation = Notation.of((cell for row in rows(LeftOut()) for cell in row.cells), table.separator)
     units = _pair_units(itertools.takewhile(lambda row: row.number < first.number, table), first, path)

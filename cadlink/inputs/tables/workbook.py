@@ -39,8 +39,10 @@ class Row(NamedTuple):
     # The columns, from 0, that are merged with the one to their left.
     continued: frozenset[int] = frozenset()
     hidden: bool = False
-    # All its numbers are sums of the rows above.
+    # Whether all numbers of the row are sums of the rows above.
     sums: bool = False
+    # The columns whose cell is merged with the one above.
+    inherited: frozenset[int] = frozenset()
 
     @property
     def own_cells(self) -> list[Cell]:
@@ -100,7 +102,8 @@ class Workbook:
                 cells += [""] * (merge.columns.stop - len(cells))
                 cells[merge.columns.start : merge.columns.stop] = [value] * len(merge.columns)
             continued = frozenset(column for merge in open_merges for column in merge.columns[1:])
-            yield Row(number, cells, continued, number in layout.hidden_rows, sums)
+            inherited = frozenset(column for it in open_merges if it.top < number for column in it.columns)
+            yield Row(number, cells, continued, number in layout.hidden_rows, sums, inherited)
 
     def _stored_rows(self, name: str) -> Iterator[tuple[int, list[Cell], bool]]:
         sheets: list[Any] = [view[name] for view in self._views]
