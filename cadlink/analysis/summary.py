@@ -17,8 +17,6 @@ VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides
 
 def plain(text: str) -> str:
     """A user's text on one line, without characters that would steer a terminal or end a DXF tag."""
-    if text.isprintable():
-        return text
     return "".join(character if character.isprintable() else " " for character in text)
 
 
@@ -38,11 +36,9 @@ def _size_text(design: Design, size: float) -> str:
 
 def _value_text(design: Design, name: str, value: Value) -> str:
     measure = TYPES[design.type].measure(name) if isinstance(value, float) else ""
-    return (
-        _size_text(design, float(value))
-        if measure == "length"
-        else quantity_text(measure, value, design.units)
-    )
+    if measure == "length":
+        return _size_text(design, float(value))
+    return quantity_text(measure, value, design.units)
 
 
 def _same(asked: object, reached: Value) -> bool:
@@ -57,9 +53,8 @@ def design_rows(design: Design) -> dict[str, Rows]:
     for name, value in design.requirements.items():
         if not isinstance(value, dict) and (not isinstance(value, list) or measure(name) == "angle"):
             values = value if isinstance(value, list) else [value]
-            asked.append(
-                (label(name), ", ".join(quantity_text(measure(name), it, design.units) for it in values))
-            )
+            texts = (quantity_text(measure(name), it, design.units) for it in values)
+            asked.append((label(name), ", ".join(texts)))
     reached = [
         (label(name), _value_text(design, name, value))
         for name, value in design.quality.items()
@@ -88,7 +83,9 @@ def load_rows(study: Study) -> Rows:
     ]
     if study.project.drive:
         # Without a load the mean is 0 but for rounding.
-        mean = duty.mean_power and duty.mean_power * (abs(duty.mean_power) > 1e-9 * (duty.peak_power or 0))
+        mean = duty.mean_power
+        if mean and abs(mean) <= 1e-9 * (duty.peak_power or 0):
+            mean = 0.0
         figures += [("peak power", duty.peak_power, "W"), ("mean power", mean, "W")]
     figures += [(f"peak force, pin {joint}", force, "N") for joint, force in duty.pins.items()]
     figures += [(f"peak side force, {name}", force, "N") for name, force in duty.sides.items()]
@@ -111,9 +108,8 @@ def clearance_text(study: Study, finding: Clearance) -> str:
     decimals = length_decimals(study.linkage.size, study.units)
     while 0 < finding.bounds[0] < 10**-decimals and decimals < 12:
         decimals += 1
-    return (
-        f"{fixed_text(math.floor(finding.bounds[0] * 10**decimals) / 10**decimals, decimals)} {study.units}"
-    )
+    rounded = math.floor(finding.bounds[0] * 10**decimals) / 10**decimals
+    return f"{fixed_text(rounded, decimals)} {study.units}"
 
 
 def verdict_text(study: Study) -> str | None:
@@ -146,25 +142,17 @@ def _range_text(design: Design, start: float, end: float) -> str:
     span = linkage.end - linkage.start
     if abs(end - start) >= abs(span) * (1 - 1e-9):
         return "the whole motion"
-    # One that lasts past the end of the turn goes on from its start.
-    parts = (
-        [(start, linkage.end), (linkage.start, end - span)]
-        if (end - linkage.end) / span > 1e-9
-        else [(start, end)]
-    )
-    return "input " + ", ".join(
-        f"{input_text(design, low)} to {input_text(design, high)}" for low, high in parts
-    )
+    # A collision that lasts past the end of the turn goes on from its start.
+    wraps = (end - linkage.end) / span > 1e-9
+    parts = [(start, linkage.end), (linkage.start, end - span)] if wraps else [(start, end)]
+    return "input " + ", ".join(" to ".join(input_text(design, it) for it in part) for part in parts)
 
 
 def collision_rows(study: Study) -> Rows:
     return [
-        (
-            f"{collision.link} and '{plain(finding.obstacle)}'",
-            _range_text(study.design, collision.start, collision.end),
-        )
+        (f"{it.link} and '{plain(finding.obstacle)}'", _range_text(study.design, it.start, it.end))
         for finding in study.clearances
-        for collision in finding.collisions
+        for it in finding.collisions
     ]
 
 

@@ -51,7 +51,7 @@ def table(
         elif study.project.drive or study.project.loads:
             instants = study.cycle.at_inputs(inputs[rows])
         with np.errstate(invalid="ignore", over="ignore"):
-            known = _Block(study, instants.inputs if instants else inputs[rows], instants).columns
+            known = _RowBlock(study, instants.inputs if instants else inputs[rows], instants).columns
             if not first:
                 names = _chosen(columns, known)
                 values = np.empty((len(names), len(inputs)))
@@ -97,7 +97,7 @@ def _chosen(asked: Sequence[str] | None, known: Collection[str]) -> list[str]:
     return names
 
 
-class _Block:
+class _RowBlock:
     """For some rows: by each column's name, a function that gives it."""
 
     def __init__(self, study: Study, inputs: Reals, instants: Instants | None) -> None:
@@ -112,10 +112,11 @@ class _Block:
             self.columns["time"] = lambda: instants.times
             for joint in study.linkage.joints:
                 self._add([f"{joint}_{it}" for it in ("vx", "vy", "ax", "ay")], self._rates, joint, instants)
-            for name in (name for name in study.linkage.bodies if name not in study.linkage.guides):
-                self._add(
-                    [f"{name}_{it}" for it in ("rotation", "omega", "alpha")], self._turn, name, instants
-                )
+            for name in study.linkage.bodies:
+                if name not in study.linkage.guides:
+                    self._add(
+                        [f"{name}_rotation", f"{name}_omega", f"{name}_alpha"], self._turn, name, instants
+                    )
         if instants and study.project.loads:
             forces = self._forces(instants)
             self._add(list(forces), list, forces.values())
@@ -146,10 +147,8 @@ class _Block:
 
     def _forces(self, instants: Instants) -> dict[str, Reals]:
         forces = self.study.forces(instants)
-        found = {
-            "load": forces.load,
-            "drive_torque" if self.study.linkage.turns else "drive_force": forces.effort,
-        }
+        effort = "drive_torque" if self.study.linkage.turns else "drive_force"
+        found = {"load": forces.load, effort: forces.effort}
         if self.study.project.drive:
             found["drive_power"] = forces.power
         found |= {f"{joint}_pin_force": force for joint, force in forces.pins.items()}

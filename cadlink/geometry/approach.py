@@ -83,7 +83,7 @@ class Approach:
         count = len(self.sweep.shape.vertices)
         return np.ones((rows, 1 if count == 2 else count), dtype=bool)
 
-    def _swallowed(self, inputs: Reals) -> Flags:
+    def _one_within_other(self, inputs: Reals) -> Flags:
         """Whether one shape has a whole ring inside the other, which no distance between edges shows."""
         shape = self.sweep.shape
         pose = self.sweep.pose(move(self.sweep.linkage, inputs))
@@ -97,7 +97,7 @@ class Approach:
     def gaps(self, inputs: Reals, cap: float = math.inf) -> Reals:
         """The gap at each input, or `cap` if that is less."""
         gaps = self._edge_gaps(inputs, self._every_edge(len(inputs)), cap)
-        return np.where(self._swallowed(inputs), -self.radii, gaps)
+        return np.where(self._one_within_other(inputs), -self.radii, gaps)
 
     def nearest(self, precision: float, ceiling: float = math.inf, floor: float = 0.0) -> Nearest:
         """The least gap, to within `precision`.
@@ -106,7 +106,7 @@ class Approach:
         """
         inputs = self.sweep.linkage.inputs(FIRST_STEPS)
         # Edges that never meet stay on their sides of each other, so one pose tells which sides.
-        if self._swallowed(inputs[:1])[0]:
+        if self._one_within_other(inputs[:1])[0]:
             return Nearest(-math.inf, -self.radii, float(inputs[0]))
         starts, ends, trial = inputs[:-1], inputs[1:], inputs[:: FIRST_STEPS // 12]
         open_cells, tried = self._every_edge(len(starts)), self._every_edge(len(trial))

@@ -83,7 +83,7 @@ class Arc:
         """Points on the arc, both ends included, whose chords stay within `tolerance` of it."""
         step = min(math.pi / 4, math.sqrt(8 * tolerance / self.radius))
         turns = np.linspace(0, self.sweep, math.ceil(abs(self.sweep) / step) + 1)
-        # From the start rather than the center, which is far off for a nearly straight arc.
+        # Points count from the start, since the center is far off for a nearly straight arc.
         return np.asarray(self.start + (self.start - self.center) * np.expm1(1j * turns))
 
 

@@ -30,9 +30,9 @@ class Region:
     error: float = field(default=0.0, repr=False)
     healed: float = field(default=0.0, repr=False)
     warnings: tuple[str, ...] = ()
-    # Of one that was read from a file. Any other is in the design's units.
+    # The units of a region that was read from a file. Any other is in the design's units.
     units: str | None = field(default=None, repr=False)
-    # The keys of a spec that give it.
+    # The keys of a spec that give the region.
     keys: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod

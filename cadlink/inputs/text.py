@@ -92,7 +92,7 @@ def quantity(text: str, kind: str, units: str) -> float:
     if not suffix or (kind == "angle" and re.fullmatch(r"°|º|deg(rees?)?", suffix)):
         return number
     if kind == "length" and (unit := unit_name(suffix)):
-        # Fifteen digits, so that "2.54 cm" is exactly 1 in.
+        # The length keeps fifteen digits, so that "2.54 cm" is exactly 1 in.
         return float(f"{number * MM_PER_UNIT[unit] / MM_PER_UNIT[units]:.15g}")
     if kind == "ratio" and suffix == "%":
         return number / 100

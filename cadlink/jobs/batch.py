@@ -160,10 +160,10 @@ def _pool(executor: Executor | None, workers: int | None, rows: int, out: Path) 
         yield executor
         return
     count = loky.cpu_count() if workers is None else checked_count("workers", workers, 1, WINDOW)
-    # Unlike the standard pool, it needs no `if __name__ == "__main__"` in the user's script.
+    # Unlike the standard pool, loky's needs no `if __name__ == "__main__"` in the user's script.
     pool = loky.ProcessPoolExecutor(
         min(count, rows),
-        initializer=_serve,
+        initializer=_start_worker,
         initargs=(os.getpid(),),
         env=dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1"),
     )
@@ -179,7 +179,7 @@ def _pool(executor: Executor | None, workers: int | None, rows: int, out: Path) 
     pool.shutdown()
 
 
-def _serve(parent: int) -> None:
+def _start_worker(parent: int) -> None:
     """Starts a worker. Ctrl-C is for its parent, which then ends it; and it does not outlive a killed one."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

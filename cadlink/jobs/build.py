@@ -58,7 +58,7 @@ def build(
     if "dxf" in kinds:
         names += part_files(study)
     foreign = foreign_files(folder, ANIMATIONS.values())
-    # Out of 100, roughly by the time that each step takes.
+    # Progress counts to 100, roughly by the time that each step takes.
     report = progress or (lambda done, total: None)
     with replacing_files(folder, [*names, *foreign]) as out:
         result = check(study.project)

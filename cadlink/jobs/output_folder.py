@@ -21,11 +21,11 @@ from cadlink.core.files import (
     writing_errors,
 )
 
-# A line for each file written: its SHA-256 and its name.
+# The ledger has a line for each file written: its SHA-256 and its name.
 LEDGER = ".cadlink-files"
 DRAFT_NAME = ".~cl-{}"
 DRAFTS = DRAFT_NAME.format("[0-9a-f]" * 4)
-# In seconds. A draft folder this old was left by a run that was killed.
+# A draft folder this many seconds old was left by a run that was killed.
 ABANDONED = 3600
 # Visible folders, which no later run clears away.
 OLD_FILES, NEW_FILES = "old-files", "new-files"
@@ -47,7 +47,7 @@ def replacing_files(folder: Path, names: Collection[str]) -> Iterator[Path]:
             with suppress(OSError):
                 if time.time() - old.stat().st_mtime > ABANDONED:
                     shutil.rmtree(old)
-        # Not by tempfile, since files moved out of a private folder would stay private on Windows.
+        # The draft is not made by tempfile, since files moved out of a private folder would stay private on Windows.
         fresh = new_draft(folder, DRAFT_NAME, Path.mkdir)
     try:
         try:
@@ -71,7 +71,7 @@ def foreign_files(folder: Path, names: Iterable[str]) -> list[str]:
 def _remove(folder: Path) -> None:
     with suppress(OSError):
         patiently(lambda: shutil.rmtree(folder))
-    # All but a file that is still held.
+    # A second pass removes all but a file that is still held.
     shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -89,7 +89,7 @@ def _digest(path: Path) -> str:
 def _publish(fresh: Path, folder: Path) -> None:
     names = sorted(path.relative_to(fresh).as_posix() for path in fresh.rglob("*") if path.is_file())
     # The old files wait under a visible name, so that not even a kill can hide them.
-    attic = free_name(folder / OLD_FILES)
+    set_aside = free_name(folder / OLD_FILES)
     old = [*(name for name in _unchanged(folder) if name not in names), *names, LEDGER]
     arrived: list[str] = []
     try:
@@ -101,15 +101,15 @@ def _publish(fresh: Path, folder: Path) -> None:
                 if (folder / name).is_dir():
                     raise InputError(f"cannot write {folder / name}: it is a folder")
                 if (folder / name).exists():
-                    (attic / name).parent.mkdir(parents=True, exist_ok=True)
-                    move(folder / name, attic / name)
+                    (set_aside / name).parent.mkdir(parents=True, exist_ok=True)
+                    move(folder / name, set_aside / name)
         for name in [*names, LEDGER]:
             with writing_errors(folder / name):
                 (folder / name).parent.mkdir(exist_ok=True)
                 arrived.append(name)
                 move(fresh / name, folder / name)
     except BaseException as error:
-        trouble = _roll_back(fresh, folder, attic, old, arrived)
+        trouble = _roll_back(fresh, folder, set_aside, old, arrived)
         if not isinstance(error, InputError):
             if trouble:
                 raise InputError(f"the run was stopped{trouble}") from error
@@ -118,14 +118,14 @@ def _publish(fresh: Path, folder: Path) -> None:
         if keep(fresh, kept):
             raise KeptElsewhereError(f"{error}; the new files are kept in {kept}{trouble}", kept) from error
         raise InputError(f"{error}{trouble}") from error
-    _remove(attic)
+    _remove(set_aside)
 
 
 def _write_ledger(fresh: Path, names: Iterable[str]) -> None:
     (fresh / LEDGER).write_bytes("".join(f"{_digest(fresh / name)}  {name}\n" for name in names).encode())
 
 
-def _roll_back(fresh: Path, folder: Path, attic: Path, old: Iterable[str], arrived: Iterable[str]) -> str:
+def _roll_back(fresh: Path, folder: Path, set_aside: Path, old: Iterable[str], arrived: Iterable[str]) -> str:
     """Deletes no file. Returns the close of a message about what could not be undone."""
     stuck = []
     for name in arrived:
@@ -138,13 +138,13 @@ def _roll_back(fresh: Path, folder: Path, attic: Path, old: Iterable[str], arriv
                     shutil.copyfile(folder / name, fresh / name)
     for name in old:
         with suppress(OSError):
-            if (attic / name).exists():
-                move(attic / name, folder / name)
+            if (set_aside / name).exists():
+                move(set_aside / name, folder / name)
                 stuck = [it for it in stuck if it != name]
-    _remove_if_empty([*sorted(attic.rglob("*"), reverse=True), attic])
+    _remove_if_empty([*sorted(set_aside.rglob("*"), reverse=True), set_aside])
     trouble = f"; {folder} has the new {', '.join(stuck)} among its earlier files" if stuck else ""
-    if attic.exists():
-        trouble += f"; earlier files that could not be put back are in {attic}"
+    if set_aside.exists():
+        trouble += f"; earlier files that could not be put back are in {set_aside}"
     return trouble
 
 

@@ -33,7 +33,7 @@ class Link:
     name: str
     body: Body
     contours: tuple[Contour, ...]
-    # Diameters by joint.
+    # The holes' diameters, by joint.
     holes: Mapping[str, float]
     thickness: float
     # A standard bar or plate is all points within this of the hull of its joints.
@@ -76,7 +76,7 @@ class Hardware:
     """The links, and the sizes of what holds them together."""
 
     links: Mapping[str, Link]
-    # Diameters by joint.
+    # The pins' diameters, by joint.
     pins: Mapping[str, float]
     spacers: Mapping[str, float]
     gap: float

@@ -123,7 +123,7 @@ def _pin_holes(
         return abs(abs(pair[-1].center - pair[0].center) - length)
 
     pairs = [tuple(holes[:count])] if named else list(itertools.permutations(holes, count))
-    # By their set of holes. The first way found stands: the leftmost hole first, and not flipped over.
+    # The ways to locate the part, by their holes. The first stands: the leftmost hole first, and not flipped over.
     fitting: dict[frozenset[_Hole], tuple[list[_Hole], Callable[[complex], complex]]] = {}
     for flipped, pair in itertools.product((False, True), (pair for pair in pairs if miss(pair) <= slack)):
         move = _onto([hole.center for hole in pair], joints, flipped)

@@ -75,7 +75,8 @@ def _with_holes(link: Link, clearance: float, units: str) -> tuple[Contour, ...]
     wider = {joint: pin + clearance for joint, pin in link.holes.items()}
     broken = [joint for joint, hole in wider.items() if hole >= 2 * link.wall(joint)]
     for one, other in itertools.combinations(wider, 2):
-        broken += [one] * (wider[one] + wider[other] >= 2 * abs(link.body.span(one, other)))
+        if wider[one] + wider[other] >= 2 * abs(link.body.span(one, other)):
+            broken.append(one)
     if broken:
         raise InputError(
             f"with a hole_clearance of {clearance:g} {units}, the hole at {broken[0]} breaks out of the {link.name}"

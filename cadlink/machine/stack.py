@@ -61,10 +61,10 @@ class Stack:
         return max(front for _, front in self.links.values())
 
 
-Links = frozenset[str]
+LinkSet = frozenset[str]
 
 
-class _Search:
+class _StackSearch:
     """Fills the planes from the back. What may go in the next depends only on which links lie behind it."""
 
     def __init__(self, linkage: Linkage, hardware: Hardware, tolerance: float) -> None:
@@ -73,9 +73,9 @@ class _Search:
         self.names = list(linkage.bodies)
         self.holders = {joint: frozenset(linkage.bodies_on(joint)) for joint in linkage.pins}
         self.sliding = {frozenset((block, channel.rod)) for block, channel in linkage.channels.items()}
-        self.happens = cache(self._happens)
+        self.collide = cache(self._collide)
 
-    def _happens(self, link: str, pin: str | None, other: str) -> bool:
+    def _collide(self, link: str, pin: str | None, other: str) -> bool:
         """Two parts meet unless they are proved to stay apart over the whole motion."""
         if pin is not None:
             other = self.linkage.bodies_on(pin)[0]
@@ -90,7 +90,7 @@ class _Search:
         approach = Approach(Sweep(self.linkage, shape, other, link), self.shapes[link])
         return bool(approach.nearest(self.tolerance, 2 * margin, margin).lower <= margin)
 
-    def layers(self, behind: Links) -> list[Links]:
+    def layers(self, behind: LinkSet) -> list[LinkSet]:
         """Each set of links that can share the next plane. A rod comes right after its blocks."""
         channels = self.linkage.channels
         waiting = {channel.rod for block, channel in channels.items() if block not in behind}
@@ -108,16 +108,16 @@ class _Search:
 
     def _meet(self, one: str, other: str) -> bool:
         first, second = sorted((one, other), key=self.names.index)
-        return frozenset((one, other)) not in self.sliding and self.happens(first, None, second)
+        return frozenset((one, other)) not in self.sliding and self.collide(first, None, second)
 
-    def passing(self, behind: Links) -> list[str]:
+    def passing_pins(self, behind: LinkSet) -> list[str]:
         """The pins that come from behind and go on."""
         fixed = self.linkage.fixed
         return [
             joint for joint, it in self.holders.items() if it - behind and (it & behind or joint in fixed)
         ]
 
-    def conflicts(self, behind: Links, layer: Links) -> Iterator[Conflict]:
+    def conflicts(self, behind: LinkSet, layer: LinkSet) -> Iterator[Conflict]:
         channels = self.linkage.channels
         cheeks = {block for block in channels.keys() & behind if channels[block].rod in layer}
         present = [
@@ -126,18 +126,18 @@ class _Search:
         for one, other in itertools.combinations(present, 2):
             if self._meet(one, other):
                 yield Conflict(one, other=other)
-        for joint in self.passing(behind):
+        for joint in self.passing_pins(behind):
             for link in present:
-                if link not in self.holders[joint] and self.happens(link, joint, ""):
+                if link not in self.holders[joint] and self.collide(link, joint, ""):
                     yield Conflict(link, pin=joint)
 
-    def best(self) -> tuple[list[Links], tuple[Conflict, ...]]:
+    def best(self) -> tuple[list[LinkSet], tuple[Conflict, ...]]:
         """By Dijkstra's method. Once it is proved that there is no stack, a near miss is good enough."""
         order = itertools.count()
-        queue: list[tuple[tuple[int, ...], int, list[Links], tuple[Conflict, ...]]] = [
+        queue: list[tuple[tuple[int, ...], int, list[LinkSet], tuple[Conflict, ...]]] = [
             ((0, 0, 0, 0), 0, [], ())
         ]
-        settled: set[Links] = set()
+        settled: set[LinkSet] = set()
         while True:
             cost, _, layers, conflicts = heapq.heappop(queue)
             behind = frozenset[str]().union(*layers)
@@ -146,18 +146,18 @@ class _Search:
             if behind in settled:
                 continue
             settled.add(behind)
-            hurry = bool(conflicts) and len(settled) > PATIENCE
+            near_miss_will_do = bool(conflicts) and len(settled) > PATIENCE
             for layer in self.layers(behind):
                 found = tuple(dict.fromkeys((*conflicts, *self.conflicts(behind, layer))))
-                sliders, pins = len(self.linkage.guides.keys() - behind), len(self.passing(behind))
+                sliders, pins = len(self.linkage.guides.keys() - behind), len(self.passing_pins(behind))
                 total = (len(found), cost[1] + 1, cost[2] + sliders, cost[3] + pins)
-                rank = (-len(behind | layer), len(found), 0, 0) if hurry else total
+                rank = (-len(behind | layer), len(found), 0, 0) if near_miss_will_do else total
                 heapq.heappush(queue, (rank, next(order), [*layers, layer], found))
 
 
 def find_stack(linkage: Linkage, hardware: Hardware, tolerance: float) -> Stack:
     """The fewest planes; among those, the sliders nearest the base plate, and then the shortest pins."""
-    search = _Search(linkage, hardware, tolerance)
+    search = _StackSearch(linkage, hardware, tolerance)
     layers, conflicts = search.best()
     planes = {
         name: plane for name in linkage.bodies for plane, layer in enumerate(layers, 1) if name in layer

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.errors import InputError
 from cadlink.geometry.contour import Arc, as_points, box_about, joined, xy
-from cadlink.inputs.dxf.curves import Chain, Plane
+from cadlink.inputs.dxf.curves import Chain, Projection
 from cadlink.inputs.dxf.enclosure import TINY_SNAP, enclosed_by
 from cadlink.inputs.dxf.network import Edge, as_lines, bridged, edge_path, network_of, paths_of
 
@@ -26,7 +26,7 @@ INSET = 1e-10
 class Clip:
     boundary: BaseGeometry
     inverted: bool
-    # What makes its reading uncertain, if anything.
+    # What makes the clip's reading uncertain, if anything.
     doubt: str
 
     def window(self, chains: Sequence[Chain], tolerance: float) -> BaseGeometry:
@@ -42,8 +42,8 @@ def is_clipped(insert: Any) -> bool:
     return bool(XClip(insert).is_clipping_enabled)
 
 
-def clip_of(insert: Any, plane: Plane) -> Clip:
-    """`plane` is that of the block's content."""
+def clip_of(insert: Any, projection: Projection) -> Clip:
+    """`projection` is that of the block's content."""
     xclip = XClip(insert)
     source: Any = xclip.get_spatial_filter()
     if insert.mcount > 1:
@@ -54,7 +54,7 @@ def clip_of(insert: Any, plane: Plane) -> Clip:
     if xclip.is_inverted_clip:
         doubt = "is inverted, which programs store in different ways"
         other = _corners(xclip.get_block_clipping_path().inverted_clip)
-        # One of the two is the boundary. The other goes round the whole block as well.
+        # One of the two paths is the boundary. The other goes round the whole block as well.
         if other and corners and BoundingBox2d(other).size.magnitude <= BoundingBox2d(corners).size.magnitude:
             corners = other
     if source.dxf.has_front_clipping_plane or source.dxf.has_back_clipping_plane:
@@ -63,7 +63,7 @@ def clip_of(insert: Any, plane: Plane) -> Clip:
         list(source.transform_matrix), list(Matrix44())
     ):
         doubt = "has axes of its own, which are not applied"
-    points = xy([plane.point(corner) for corner in corners])
+    points = xy([projection.point(corner) for corner in corners])
     boundary: BaseGeometry = shapely.Polygon()
     if len(points) > 2 and np.isfinite(points).all():
         boundary = shapely.make_valid(shapely.Polygon(points), method="structure", keep_collapsed=False)

@@ -36,20 +36,18 @@ class Chain:
 
 
 @dataclass(frozen=True)
-class Plane:
+class Projection:
     """Takes an entity's own coordinates to the drawing, as seen from above."""
 
     matrix: Matrix44
     tolerance: float
 
-    def of(self, entity: Any) -> "Plane":
-        """The plane of an entity whose coordinates count along its extrusion direction."""
+    def of(self, entity: Any) -> "Projection":
+        """The projection of an entity whose coordinates count along its extrusion direction."""
         ocs = OCS(entity.dxf.extrusion)
-        return (
-            replace(self, matrix=Matrix44.ucs(ocs.ux, ocs.uy, ocs.uz) @ self.matrix)
-            if ocs.transform
-            else self
-        )
+        if not ocs.transform:
+            return self
+        return replace(self, matrix=Matrix44.ucs(ocs.ux, ocs.uy, ocs.uz) @ self.matrix)
 
     def point(self, point: Any) -> complex:
         x, y, _ = self.matrix.transform(point).xyz
@@ -129,59 +127,62 @@ def _sweep(start: float, end: float) -> float:
     return 360.0 if round(turns) and abs(turns - round(turns)) < 1e-6 else (end - start) % 360
 
 
-def _bulged(plane: Plane, vertices: Sequence[Sequence[float]], closed: bool, z: float) -> Chain:
+def _bulged(projection: Projection, vertices: Sequence[Sequence[float]], closed: bool, z: float) -> Chain:
     points = [complex(x, y) for x, y, _ in vertices]
-    points += points[:1] * bool(closed)
-    return plane.polyline(points, [float(bulge) for _, _, bulge in vertices][: len(points) - 1], z)
+    if closed:
+        points += points[:1]
+    return projection.polyline(points, [float(bulge) for _, _, bulge in vertices][: len(points) - 1], z)
 
 
-def loops_of(entity: Any, plane: Plane) -> list[list[Chain]]:
+def loops_of(entity: Any, projection: Projection) -> list[list[Chain]]:
     """The chains of each boundary loop of a hatch. Any other entity gives one list."""
     if entity.dxftype() not in HATCHES:
-        return [list(_chains_of(entity, plane))]
-    own, z = plane.of(entity), Vec3(entity.dxf.elevation).z
+        return [list(_chains_of(entity, projection))]
+    own, z = projection.of(entity), Vec3(entity.dxf.elevation).z
     paths = [path for path in entity.paths if not path.path_type_flags & TEXT_BOX_PATH]
     return [[replace(chain, hatch=True) for chain in _boundary(path, own, z)] for path in paths]
 
 
-def _chains_of(entity: Any, plane: Plane) -> Iterator[Chain]:
+def _chains_of(entity: Any, projection: Projection) -> Iterator[Chain]:
     kind, dxf = entity.dxftype(), entity.dxf
     if kind == "LINE":
-        yield Chain([plane.point(dxf.start), plane.point(dxf.end)], [0.0])
+        yield Chain([projection.point(dxf.start), projection.point(dxf.end)], [0.0])
     elif kind in ("ARC", "CIRCLE"):
         start, sweep = (
             (dxf.start_angle, _sweep(dxf.start_angle, dxf.end_angle)) if kind == "ARC" else (0, 360)
         )
-        yield plane.of(entity).arc(dxf.center, dxf.radius, start, sweep, dxf.center.z)
+        yield projection.of(entity).arc(dxf.center, dxf.radius, start, sweep, dxf.center.z)
     elif kind == "ELLIPSE":
-        yield plane.ellipse(entity.construction_tool(), Vec3())
+        yield projection.ellipse(entity.construction_tool(), Vec3())
     elif kind == "SPLINE":
-        yield plane.spline(entity, entity.closed, Vec3())
+        yield projection.spline(entity, entity.closed, Vec3())
     elif kind == "LWPOLYLINE":
-        yield _bulged(plane.of(entity), entity.get_points("xyb"), entity.closed, dxf.elevation)
+        yield _bulged(projection.of(entity), entity.get_points("xyb"), entity.closed, dxf.elevation)
     else:
         vertices = [it.dxf for it in entity.vertices if not it.dxf.flags & SPLINE_FRAME_VERTEX]
         if entity.is_2d_polyline:
             flat = [(it.location.x, it.location.y, it.bulge) for it in vertices]
-            yield _bulged(plane.of(entity), flat, entity.is_closed, Vec3(dxf.elevation).z)
+            yield _bulged(projection.of(entity), flat, entity.is_closed, Vec3(dxf.elevation).z)
         else:
-            points = [plane.point(it.location) for it in vertices + vertices[:1] * entity.is_closed]
+            points = [projection.point(it.location) for it in vertices]
+            if entity.is_closed:
+                points += points[:1]
             yield Chain(points, [0.0] * (len(points) - 1))
 
 
-def _boundary(path: Any, plane: Plane, z: float) -> Iterator[Chain]:
+def _boundary(path: Any, projection: Projection, z: float) -> Iterator[Chain]:
     if isinstance(path, PolylinePath):
-        yield _bulged(plane, path.vertices, True, z)
+        yield _bulged(projection, path.vertices, True, z)
         return
     for edge in path.edges:
         if isinstance(edge, LineEdge):
-            yield plane.polyline([complex(*edge.start), complex(*edge.end)], [0.0], z)
+            yield projection.polyline([complex(*edge.start), complex(*edge.end)], [0.0], z)
         elif isinstance(edge, ArcEdge):
             # ezdxf keeps the angles counterclockwise, whichever way the edge runs.
-            yield plane.arc(
+            yield projection.arc(
                 edge.center, edge.radius, edge.start_angle, _sweep(edge.start_angle, edge.end_angle) or 360, z
             )
         elif isinstance(edge, EllipseEdge):
-            yield plane.ellipse(edge.construction_tool(), Vec3(0, 0, z))
+            yield projection.ellipse(edge.construction_tool(), Vec3(0, 0, z))
         else:
-            yield plane.spline(edge, False, Vec3(0, 0, z))
+            yield projection.spline(edge, False, Vec3(0, 0, z))

@@ -100,7 +100,7 @@ def _material(faces: np.ndarray, snap: float) -> BaseGeometry:
         if nearest not in depths:
             depths[nearest] = depth
             for other in neighbours[nearest]:
-                heapq.heappush(queue, (depth + (not sliver[other]), other))
+                heapq.heappush(queue, (depth if sliver[other] else depth + 1, other))
     solid = {index for index, depth in depths.items() if depth % 2 and not sliver[index]}
     solid |= {
         index for index in np.flatnonzero(sliver).tolist() if depths[index] % 2 or neighbours[index] & solid

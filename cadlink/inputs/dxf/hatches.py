@@ -90,7 +90,7 @@ def without_repeated_hatches(chains: list[Chain], tolerance: float) -> list[Chai
             points = _samples(paths)
             places = point_array(points)
             covered = np.unique(tree.query(places, predicate="dwithin", distance=10 * tolerance)[0])
-            # Its corners lie on the outline; between them it may cut a curve short.
+            # A hatch's corners lie on the outline; between them it may cut a curve short.
             near = np.unique(
                 tree.query(places, predicate="dwithin", distance=HATCH_MATCH * abs(high - low))[0]
             )

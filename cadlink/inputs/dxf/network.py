@@ -181,6 +181,7 @@ def bridged(edges: list[Edge], reach: float, snap: float) -> list[Edge]:
             own |= {point for it in near if own.intersection(edges[it][:2]) for point in edges[it][:2]}
         if others := [it for it in near if edges[it][0] not in own]:
             start, foot = as_points(shapely.shortest_line(places[index], joined(lines[others]))).tolist()
-            bridges += [(start, foot, 0.0)] * (start != foot)
+            if start != foot:
+                bridges.append((start, foot, 0.0))
             feet.append(foot)
     return (split_at(edges, np.unique(feet), snap / 2)[0] if feet else edges) + bridges

@@ -21,13 +21,13 @@ from cadlink.core.units import (
 )
 from cadlink.geometry.contour import bounds_of, box_about, enclosed_area
 from cadlink.geometry.regions import Region
-from cadlink.inputs.dxf.curves import Plane
+from cadlink.inputs.dxf.curves import Projection
 from cadlink.inputs.dxf.enclosure import TINY_SNAP, Enclosure, enclosure_of, narrowest_gap
 from cadlink.inputs.dxf.file import MOST_MEGABYTES, open_dxf
 from cadlink.inputs.dxf.hatches import hatched_voids
 from cadlink.inputs.dxf.linetypes import Stroke, center_layers, close_a_contour, styles_of
+from cadlink.inputs.dxf.linework import Linework
 from cadlink.inputs.dxf.network import Edge, bridged, network_of
-from cadlink.inputs.dxf.sketch import Sketch
 from cadlink.inputs.dxf.walk import Walk
 from cadlink.inputs.text import unit_name
 
@@ -110,19 +110,19 @@ def read(
     file, file_unit = Path(path).name, stated or declared or unit
     walk = Walk(document, layers, join)
     try:
-        walk.run(Plane(Matrix44.scale(file_unit * (scale or 1) / unit), tolerance))
+        walk.run(Projection(Matrix44.scale(file_unit * (scale or 1) / unit), tolerance))
     except InputError as error:
         raise InputError(f"{file}: {error}") from error.__cause__
-    reading, sketch = Reading(sorted(walk.layers.values()), warnings=walk.warnings), walk.sketch
-    if sketch.center_lines and not sketch.chains:
+    reading, linework = Reading(sorted(walk.layers.values()), warnings=walk.warnings), walk.linework
+    if linework.center_lines and not linework.chains:
         reading.warnings.append(
-            f"it has only chain lines ({styles_of(sketch.center_lines)}), which are read as its outline"
+            f"it has only chain lines ({styles_of(linework.center_lines)}), which are read as its outline"
         )
-        sketch.take_center_lines_as_outline(tolerance)
-    sketch.settle(tolerance)
+        linework.take_center_lines_as_outline(tolerance)
+    linework.drop_non_edges(tolerance)
     reading.warnings += _line_warnings(walk, tolerance)
-    if sketch.chains:
-        _enclose(reading, sketch, join, tolerance, units)
+    if linework.chains:
+        _enclose(reading, linework, join, tolerance, units)
     if not reading.fault and not reading.enclosure.contours:
         reading.fault = "; ".join(["its model space has no closed contour", *reading.warnings])
     if not reading.fault and not stated:
@@ -147,19 +147,21 @@ def read(
 
 def _line_warnings(walk: Walk, tolerance: float) -> list[str]:
     """Of lines that are left out and may be an edge, and lines that are read and may be none."""
-    found, sketch = [], walk.sketch
-    if left_out := sketch.center_lines:
+    found, linework = [], walk.linework
+    if left_out := linework.center_lines:
         warning = f"{len(left_out)} center lines are left out ({styles_of(left_out)})"
         if close_a_contour(left_out, tolerance):
             warning += "; they close a contour, so if that is an edge of the part, draw it continuous"
         found.append(warning)
     for stroke in (Stroke.BROKEN, Stroke.UNKNOWN):
-        if lines := [it for it in sketch.chains if not it.hatch and walk.strokes.get(it.linetype) is stroke]:
+        if lines := [
+            it for it in linework.chains if not it.hatch and walk.strokes.get(it.linetype) is stroke
+        ]:
             found.append(
                 f"lines that are {stroke.value} are read as edges ({styles_of(lines)}); "
                 "if they are none, remove them or leave their layer out"
             )
-    if walk.wanted is None and (named := center_layers(sketch.chains)):
+    if walk.wanted is None and (named := center_layers(linework.chains)):
         found.append(
             f"layers named as if for center lines are read as edges ({', '.join(named)}); "
             "set layers to say which are meant"
@@ -167,8 +169,8 @@ def _line_warnings(walk: Walk, tolerance: float) -> list[str]:
     return found
 
 
-def _enclose(reading: Reading, sketch: Sketch, join: float, tolerance: float, units: str) -> None:
-    chains = sketch.chains
+def _enclose(reading: Reading, linework: Linework, join: float, tolerance: float, units: str) -> None:
+    chains = linework.chains
     low, high = box_about(point for chain in chains for point in chain.points)
     size = abs(high - low)
     if not size:
@@ -180,10 +182,11 @@ def _enclose(reading: Reading, sketch: Sketch, join: float, tolerance: float, un
         return
     reading.edges = bridged(network.edges, join, snap)
     reading.enclosure = found = enclosure_of(reading.edges, min(tolerance, TINY_SNAP * size), snap)
-    followed = max(tolerance, 1e-9 * size) * (
-        any(chain.flattened for chain in chains) + bool(found.crossings or found.overshoots)
-    )
-    reading.error, reading.healed = followed, network.moved * (network.moved > rounding)
+    chord_error = max(tolerance, 1e-9 * size)
+    reading.error = chord_error if any(chain.flattened for chain in chains) else 0.0
+    if found.crossings or found.overshoots:
+        reading.error += chord_error
+    reading.healed = network.moved if network.moved > rounding else 0.0
 
     def place(point: complex) -> str:
         decimals = length_decimals(size, units) + 1
@@ -207,8 +210,8 @@ def _enclose(reading: Reading, sketch: Sketch, join: float, tolerance: float, un
             f"a contour is open: there is a gap of {number_text(abs(end - start), 3)} {units} from {place(start)} "
             f"to {place(end)}{more}; {', or '.join(filter(None, cures))}"
         )
-        if sketch.center_lines:
-            reading.fault += f". Chain lines are left out ({styles_of(sketch.center_lines)})"
+        if linework.center_lines:
+            reading.fault += f". Chain lines are left out ({styles_of(linework.center_lines)})"
     advice = f"; if that is wrong, {choose}" if choose else ""
     if found.crossings:
         reading.warnings.append(
@@ -220,15 +223,15 @@ def _enclose(reading: Reading, sketch: Sketch, join: float, tolerance: float, un
         )
     if found.overshoots:
         reading.warnings.append(f"lines that run past a corner are trimmed, at {places(found.overshoots)}")
-    if sketch.pitch_circles:
-        rims = [chain.points[0] for chain in sketch.pitch_circles]
+    if linework.pitch_circles:
+        rims = [chain.points[0] for chain in linework.pitch_circles]
         reading.warnings.append(f"circles that seem to be pitch circles are left out, through {places(rims)}")
-    if sketch.islands:
-        rims = [chain.points[0] for chain in sketch.islands]
+    if linework.islands:
+        rims = [chain.points[0] for chain in linework.islands]
         reading.warnings.append(f"contours that a hatch fills over are read as filled, at {places(rims)}")
-    if sketch.fills and found.contours:
+    if linework.fills and found.contours:
         area = enclosed_area(found.contours, TINY_SNAP * size)
-        if voids := hatched_voids(sketch.fills, area):
+        if voids := hatched_voids(linework.fills, area):
             reading.warnings.append(
                 f"a hatch fills {places(voids)}, which its contours leave outside the region{advice}"
             )

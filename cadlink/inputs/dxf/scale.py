@@ -38,7 +38,7 @@ def _number(text: str) -> float:
 
 @dataclass
 class ScaleSigns:
-    # Of each dimension: the value shown over the length drawn, and the share by which it may be rounded.
+    # Each dimension's value shown over its length drawn, and the share by which it may be rounded.
     _factors: set[tuple[float, float]] = field(default_factory=set)
     _sheet_notes: set[float] = field(default_factory=set)
     _view_notes: set[float] = field(default_factory=set)

@@ -11,11 +11,11 @@ from ezdxf.document import Drawing
 from cadlink.core.errors import InputError, suggestion
 from cadlink.core.units import LARGEST_NUMBER
 from cadlink.inputs.dxf.clips import clip_of, is_clipped
-from cadlink.inputs.dxf.curves import CURVES, HATCHES, Plane, loops_of
+from cadlink.inputs.dxf.curves import CURVES, HATCHES, Projection, loops_of
 from cadlink.inputs.dxf.hatches import fill_of
 from cadlink.inputs.dxf.linetypes import Stroke, stroke_of
+from cadlink.inputs.dxf.linework import Linework
 from cadlink.inputs.dxf.scale import ScaleSigns
-from cadlink.inputs.dxf.sketch import Sketch
 
 DEEPEST_NESTING = 32
 MOST_ENTITIES = 500_000
@@ -32,11 +32,11 @@ class Walk:
     document: Drawing
     wanted: Sequence[str] | None
     join: float
-    sketch: Sketch = field(default_factory=Sketch)
+    linework: Linework = field(default_factory=Linework)
     scale_signs: ScaleSigns = field(default_factory=ScaleSigns)
-    # By name, for every linetype that was met.
+    # The stroke of every linetype that was met, by its name.
     strokes: dict[str, Stroke] = field(default_factory=dict)
-    # By folded name: every layer that holds curves, read or not.
+    # Every layer that holds curves, read or not, by its folded name.
     layers: dict[str, str] = field(default_factory=dict)
     _hidden: set[str] = field(default_factory=set)
     _skipped: Counter[str] = field(default_factory=Counter)
@@ -45,17 +45,17 @@ class Walk:
     _points: int = 0
     _wide: bool = False
 
-    def run(self, plane: Plane) -> None:
+    def run(self, projection: Projection) -> None:
         self._chosen = None if self.wanted is None else {name.strip().casefold() for name in self.wanted}
         self._table = {layer.dxf.name.casefold(): layer for layer in self.document.layers}
         self._linetypes = {linetype.dxf.name.upper(): linetype for linetype in self.document.linetypes}
-        self._unit = abs(plane.vector((1, 0, 0)))
+        self._unit = abs(projection.vector((1, 0, 0)))
         model = self.document.modelspace()
         if self._size(model, ()) > MOST_ENTITIES:
             raise InputError(
                 f"with its blocks expanded it has more than the limit of {MOST_ENTITIES} entities"
             )
-        self._visit(model, plane, "0", "")
+        self._visit(model, projection, "0", "")
         for name in self.wanted or ():
             if name.strip().casefold() not in self.layers:
                 known = sorted(self.layers.values())
@@ -81,11 +81,13 @@ class Walk:
                 )
         return total
 
-    def _visit(self, entities: Iterable[Any], plane: Plane, outer_layer: str, outer_linetype: str) -> None:
+    def _visit(
+        self, entities: Iterable[Any], projection: Projection, outer_layer: str, outer_linetype: str
+    ) -> None:
         for entity in entities:
             kind = entity.dxftype()
             if kind in ANNOTATIONS:
-                self._note(entity, plane)
+                self._note(entity, projection)
                 continue
             if not entity.dxf.is_supported("layer"):
                 self._skipped[kind] += 1
@@ -104,7 +106,7 @@ class Walk:
                 if record and record.is_frozen() and self._chosen is None:
                     self._hidden.add(layer)
                 else:
-                    self._insert(entity, plane, layer, linetype)
+                    self._insert(entity, projection, layer, linetype)
                 continue
             readable = kind in CURVES and not (
                 kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
@@ -115,17 +117,17 @@ class Walk:
                 self._hidden.add(layer)
             elif self._chosen is None or key in self._chosen:
                 if readable:
-                    self._read(entity, plane, layer, linetype.upper())
+                    self._read(entity, projection, layer, linetype.upper())
                 else:
                     self._skipped[kind] += 1
 
-    def _note(self, annotation: Any, plane: Plane) -> None:
+    def _note(self, annotation: Any, projection: Projection) -> None:
         # A damaged dimension or text is no reason to refuse the shape.
         with suppress(Exception):
             if not annotation.dxf.invisible:
-                self.scale_signs.note(annotation, abs(plane.vector((1, 0, 0))) / self._unit)
+                self.scale_signs.note(annotation, abs(projection.vector((1, 0, 0))) / self._unit)
 
-    def _insert(self, insert: Any, plane: Plane, layer: str, linetype: str) -> None:
+    def _insert(self, insert: Any, projection: Projection, layer: str, linetype: str) -> None:
         block = insert.block()
         if block.block_record.is_xref and (self._chosen is None or layer.casefold() in self._chosen):
             raise InputError(
@@ -134,24 +136,26 @@ class Walk:
         # Some programs write a z scale of 0, which means nothing in the plane.
         insert.dxf.zscale = insert.dxf.zscale or 1
         for attribute in insert.attribs:
-            self._note(attribute, plane)
-        outer = self.sketch
+            self._note(attribute, projection)
+        outer = self.linework
         if is_clipped(insert):
-            self.sketch = Sketch()
+            self.linework = Linework()
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
-            self._visit(block, replace(plane, matrix=copy.matrix44() @ plane.matrix), layer, linetype)
-        content, self.sketch = self.sketch, outer
+            self._visit(
+                block, replace(projection, matrix=copy.matrix44() @ projection.matrix), layer, linetype
+            )
+        content, self.linework = self.linework, outer
         if content is not outer and (content.chains or content.center_lines):
-            clip = clip_of(insert, replace(plane, matrix=insert.matrix44() @ plane.matrix))
-            outer.add_clipped(content, clip, self.join, plane.tolerance)
+            clip = clip_of(insert, replace(projection, matrix=insert.matrix44() @ projection.matrix))
+            outer.add_clipped(content, clip, self.join, projection.tolerance)
             if clip.doubt:
                 self._doubtful_clips.add(f"the clip of its block '{block.name}' {clip.doubt}")
 
-    def _read(self, entity: Any, plane: Plane, layer: str, linetype: str) -> None:
+    def _read(self, entity: Any, projection: Projection, layer: str, linetype: str) -> None:
         try:
             loops = [
                 [replace(chain, layer=layer, linetype=linetype) for chain in loop if len(chain.points) > 1]
-                for loop in loops_of(entity, plane)
+                for loop in loops_of(entity, projection)
             ]
             chains = [chain for loop in loops for chain in loop]
             for chain in chains:
@@ -168,15 +172,15 @@ class Walk:
         if linetype not in self.strokes:
             self.strokes[linetype] = stroke_of(linetype, self._linetypes.get(linetype))
         if self.strokes[linetype] is Stroke.CHAIN:
-            self.sketch.center_lines += chains
+            self.linework.center_lines += chains
         elif entity.dxftype() in HATCHES and chains:
             style = entity.dxf.hatch_style if entity.dxftype() == "HATCH" else 0
-            fill = fill_of(loops, style, plane.tolerance)
-            self.sketch.chains += fill.boundary
-            self.sketch.fills.append(fill.area)
-            self.sketch.covered += fill.covered
+            fill = fill_of(loops, style, projection.tolerance)
+            self.linework.chains += fill.boundary
+            self.linework.fills.append(fill.area)
+            self.linework.covered += fill.covered
         else:
-            self.sketch.chains += chains
+            self.linework.chains += chains
 
     @property
     def warnings(self) -> list[str]:

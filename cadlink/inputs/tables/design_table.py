@@ -24,7 +24,7 @@ from cadlink.inputs.tables.rows import (
     unit_in,
 )
 from cadlink.inputs.tables.table import LEADING_ROWS, Notation, Table, is_number, with_unit
-from cadlink.inputs.tables.workbook import Cell, Row, Unusable
+from cadlink.inputs.tables.workbook import Cell, TableRow, Unusable
 from cadlink.inputs.text import half_width, key_name
 from cadlink.mechanisms.record import TYPES
 
@@ -78,11 +78,11 @@ class DesignTable:
         self.warnings = self._table.warnings
         leading = list(itertools.islice(self._table, LEADING_ROWS))
 
-        def merit(row: Row) -> tuple[int, bool, int, int]:
+        def merit(row: TableRow) -> tuple[int, bool, int, int]:
             # A title or a heading over a group of columns may be a key too, but has fewer cells of its own.
             return score(row.own_cells), not row.hidden, len(set(row.cells) - {""}), -len(row.continued)
 
-        header = max(leading, key=merit, default=Row(0, []))
+        header = max(leading, key=merit, default=TableRow(0, []))
         self._header, self._headings, self._continued = header.number, header.cells, header.continued
         if not score(self._headings):
             raise InputError(
@@ -117,13 +117,13 @@ class DesignTable:
             (cell for key, cell in pairs if key and not TEXT.fullmatch(key)), self._table.separator
         )
 
-    def _rows(self, left_out: LeftOut) -> Iterator[tuple[Row, list[str]]]:
+    def _rows(self, left_out: LeftOut) -> Iterator[tuple[TableRow, list[str]]]:
         """The designs, each with the units of the columns."""
         units = [heading_unit(heading)[1] for heading in self._headings]
         # Each row of units, by its number, holds for the rows below it.
         changes: deque[tuple[int, list[str]]] = deque()
 
-        def below_the_headings() -> Iterator[Row]:
+        def below_the_headings() -> Iterator[TableRow]:
             for row in self._table:
                 if row.number <= self._header or row.cells == self._headings:
                     continue
@@ -139,12 +139,12 @@ class DesignTable:
                 units = changes.popleft()[1]
             yield row, units
 
-    def _entered(self, row: Row) -> list[tuple[str | None, Cell]]:
+    def _entered(self, row: TableRow) -> list[tuple[str | None, Cell]]:
         """Each filled cell with its key, but for those that are merged into the row from above."""
         pairs = enumerate(zip(self._keys, row.cells, strict=False))
         return [(key, cell) for column, (key, cell) in pairs if cell != "" and column not in row.inherited]
 
-    def _labels(self, row: Row) -> list[Cell]:
+    def _labels(self, row: TableRow) -> list[Cell]:
         """The cells that may call a row a total. A note behind the first value, such as "average", may not."""
         cells = self._entered(row)
         leading = [cell for _, cell in itertools.takewhile(lambda it: not it[0], cells)]
@@ -156,13 +156,13 @@ class DesignTable:
         types = (cell for key, cell in cells if key == "mechanism.type")
         return any(key_name(str(cell)).replace("_", "-") in TYPES for cell in types)
 
-    def _is_design(self, row: Row) -> bool:
+    def _is_design(self, row: TableRow) -> bool:
         """It has a type of its own, or else a name, and only a note calls it a total."""
         name = dict(self._entered(row)).get("name", "")
         named = isinstance(name, str) and name not in DASHES and not is_total_label(name)
         return self._has_type(self._entered(row)) or (named and not row.sums)
 
-    def _is_units(self, row: Row) -> bool:
+    def _is_units(self, row: TableRow) -> bool:
         cells = [
             cell
             for heading, key, cell in zip(self._headings, self._keys, row.cells, strict=False)
@@ -174,7 +174,7 @@ class DesignTable:
         typed = self._has_type(zip(self._keys, row.cells, strict=False))
         return only_dashes or (any(map(is_unit, cells)) and not typed)
 
-    def _units(self, row: Row) -> list[str]:
+    def _units(self, row: TableRow) -> list[str]:
         columns = zip(
             self._headings, self._keys, itertools.chain(row.cells, itertools.repeat("")), strict=False
         )
@@ -183,7 +183,7 @@ class DesignTable:
         except InputError as error:
             raise InputError(f"{self._path}, row {row.number}: {error}") from None
 
-    def _is_subheading(self, row: Row) -> bool:
+    def _is_subheading(self, row: TableRow) -> bool:
         if not row.continued:
             return False
         cells = [cell for cell in row.own_cells if cell != ""]
@@ -195,7 +195,7 @@ class DesignTable:
     def __iter__(self) -> Iterator[DesignRow]:
         return itertools.starmap(self._read, self._rows(LeftOut()))
 
-    def _read(self, row: Row, units: list[str]) -> DesignRow:
+    def _read(self, row: TableRow, units: list[str]) -> DesignRow:
         keys, notes, faults = dict[str, Any](), dict[str, Any](), list[str]()
         columns = itertools.zip_longest(self._headings, self._keys, row.cells, fillvalue="")
         for column, (heading, key, cell) in enumerate(columns):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from cadlink.core.errors import InputError
 from cadlink.inputs.tables.sheet_layout import Runs
-from cadlink.inputs.tables.workbook import Cell, Row
+from cadlink.inputs.tables.workbook import Cell, TableRow
 from cadlink.inputs.text import half_width, unit_name, unit_symbol
 
 DASHES = ("", "-", "–", "—", "―", "－", "ー")
@@ -69,15 +69,18 @@ class LeftOut:
     def __init__(self) -> None:
         self._rows: dict[str, Runs] = {}
 
-    def add(self, row: Row, reason: str) -> None:
+    def add(self, row: TableRow, reason: str) -> None:
         self._rows.setdefault(reason, Runs()).add(row.number)
 
     def data(
-        self, rows: Iterable[Row], is_design: Callable[[Row], bool], labels: Callable[[Row], list[Cell]]
-    ) -> Iterator[Row]:
+        self,
+        rows: Iterable[TableRow],
+        is_design: Callable[[TableRow], bool],
+        labels: Callable[[TableRow], list[Cell]],
+    ) -> Iterator[TableRow]:
         """A row that `is_design` is no total, whatever its `labels` and its formulas."""
         # Sums without a label are totals only if no data follows them.
-        sums: list[Row] = []
+        sums: list[TableRow] = []
         for row in rows:
             labelled = any(map(is_total_label, labels(row)))
             if row.hidden:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, read_bytes
 from cadlink.inputs.tables.rows import PLAIN_UNITS, LeftOut, column_unit, heading_unit, is_unit
-from cadlink.inputs.tables.workbook import Cell, Row, Unusable, Workbook
+from cadlink.inputs.tables.workbook import Cell, TableRow, Unusable, Workbook
 from cadlink.inputs.text import decoded, half_width
 
 MOST_MEGABYTES = 64
@@ -37,9 +37,9 @@ class Table:
         self.separator: str | None = None
         self.warnings: list[str] = []
         self._hidden_columns: list[range] = []
-        self._rows: Callable[[], Iterator[Row]]
+        self._rows: Callable[[], Iterator[TableRow]]
 
-        def merit(rows: Iterator[Row]) -> int:
+        def merit(rows: Iterator[TableRow]) -> int:
             return sum(score(row.own_cells) for row in itertools.islice(_filled(rows), LEADING_ROWS))
 
         if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -59,10 +59,10 @@ class Table:
         self.separator = separator = max(separators, key=lambda it: merit(_csv_rows(text, it, None)))
         self._rows = lambda: _csv_rows(text, separator, path)
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[TableRow]:
         return _filled(self._rows())
 
-    def warn_of_hidden_columns(self, row: Row) -> None:
+    def warn_of_hidden_columns(self, row: TableRow) -> None:
         """Of those that this row fills."""
         for column, cell in enumerate(row.cells):
             if cell != "" and any(column in hidden for hidden in self._hidden_columns):
@@ -73,7 +73,7 @@ class Table:
                 )
 
 
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+def _filled(rows: Iterable[TableRow]) -> Iterator[TableRow]:
     for row in rows:
         if row.number > MOST_ROWS:
             raise InputError(f"the table has more than the limit of {MOST_ROWS} rows")
@@ -86,14 +86,14 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
             yield row._replace(cells=cells)
 
 
-def _csv_rows(text: str, separator: str, path: PathLike | None) -> Iterator[Row]:
+def _csv_rows(text: str, separator: str, path: PathLike | None) -> Iterator[TableRow]:
     """Without a path this is a trial, which ends quietly at a fault."""
     number = 0
     try:
-        # Strict, since a quote that is never closed would swallow the rows below it.
+        # The reader is strict, since a quote that is never closed would swallow the rows below it.
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=bool(path))
         for number, cells in enumerate(reader, 1):
-            yield Row(number, list(cells))
+            yield TableRow(number, list(cells))
     except (csv.Error, ValueError) as error:
         if path:
             raise InputError(f"{path}, row {number + 1}: check its quotes ({error})") from None
@@ -150,7 +150,7 @@ def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list
         raise InputError(f"{path} has no rows of two numbers")
     table.warn_of_hidden_columns(first)
 
-    def rows(left_out: LeftOut) -> Iterator[Row]:
+    def rows(left_out: LeftOut) -> Iterator[TableRow]:
         below = (row for row in table if row.number >= first.number)
         return left_out.data(below, lambda _: False, lambda row: row.cells)
 
@@ -177,7 +177,7 @@ def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list
     return pairs
 
 
-def _starts_the_pairs(row: Row) -> bool:
+def _starts_the_pairs(row: TableRow) -> bool:
     cells = [cell for cell in row.own_cells if cell != ""]
     # One cell across the table is a title, even if it is a year.
     if row.continued and len(cells) == 1 and cells != [0]:
@@ -185,13 +185,13 @@ def _starts_the_pairs(row: Row) -> bool:
     return any(map(is_number, cells)) or (len(cells) == 2 and all(isinstance(it, Unusable) for it in cells))
 
 
-def _pair_columns(row: Row) -> list[int]:
+def _pair_columns(row: TableRow) -> list[int]:
     """Where a row has just two cells, one that is merged over both is both."""
     filled = [column for column, cell in enumerate(row.cells) if cell != ""]
     return filled if len(filled) == 2 else [column for column in filled if column not in row.continued]
 
 
-def _pair_units(above: Iterable[Row], first: Row, path: PathLike) -> list[str]:
+def _pair_units(above: Iterable[TableRow], first: TableRow, path: PathLike) -> list[str]:
     headings: list[Cell] = ["", ""]
     units = ["", ""]
     columns = _pair_columns(first)

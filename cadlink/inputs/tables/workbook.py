@@ -31,7 +31,7 @@ class Unusable:
 Cell = str | float | bool | Unusable
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """`number` is as a spreadsheet shows it."""
 
     number: int
@@ -86,7 +86,7 @@ class Workbook:
                 self._layouts[name] = SheetLayout(self._archive, name)
         return self._layouts[name]
 
-    def rows(self, name: str) -> Iterator[Row]:
+    def rows(self, name: str) -> Iterator[TableRow]:
         """A merged cell gives its value to all that it covers, but makes no row of an empty one."""
         layout = self.layout(name)
         merges = iter(layout.merges)
@@ -103,7 +103,7 @@ class Workbook:
                 cells[merge.columns.start : merge.columns.stop] = [value] * len(merge.columns)
             continued = frozenset(column for merge in open_merges for column in merge.columns[1:])
             inherited = frozenset(column for it in open_merges if it.top < number for column in it.columns)
-            yield Row(number, cells, continued, number in layout.hidden_rows, sums, inherited)
+            yield TableRow(number, cells, continued, number in layout.hidden_rows, sums, inherited)
 
     def _stored_rows(self, name: str) -> Iterator[tuple[int, list[Cell], bool]]:
         sheets: list[Any] = [view[name] for view in self._views]

@@ -12,40 +12,40 @@ from cadlink.inputs.dxf.network import paths_of
 
 
 @dataclass
-class Sketch:
+class Linework:
     chains: list[Chain] = field(default_factory=list)
     center_lines: list[Chain] = field(default_factory=list)
     # What hatches fill, and the loops that they fill over.
     fills: list[BaseGeometry] = field(default_factory=list)
     covered: list[BaseGeometry] = field(default_factory=list)
-    # What `settle` took out of `chains`.
+    # What `drop_non_edges` took out of `chains`.
     islands: list[Chain] = field(default_factory=list)
     pitch_circles: list[Chain] = field(default_factory=list)
 
-    def settle(self, tolerance: float) -> None:
+    def drop_non_edges(self, tolerance: float) -> None:
         """Takes out the curves that are no edge of the material."""
-        self.islands += self._taken(covered_islands(self.chains, self.covered, tolerance))
-        self.pitch_circles += self._taken(surrounded(bolt_circles(self.chains), self.chains, tolerance))
+        self.islands += self._take_out(covered_islands(self.chains, self.covered, tolerance))
+        self.pitch_circles += self._take_out(surrounded(bolt_circles(self.chains), self.chains, tolerance))
         self.chains = without_repeated_hatches(self.chains, tolerance)
 
     def take_center_lines_as_outline(self, tolerance: float) -> None:
         """Nothing then tells a hole from a pitch circle, so no circle may open one."""
         self.chains, self.center_lines = self.center_lines, []
         circles = [chain for chain in self.chains if circle_of(chain)]
-        self.pitch_circles += self._taken(surrounded(circles, self.chains, tolerance))
+        self.pitch_circles += self._take_out(surrounded(circles, self.chains, tolerance))
 
-    def _taken(self, chains: list[Chain]) -> list[Chain]:
+    def _take_out(self, chains: list[Chain]) -> list[Chain]:
         gone = set(map(id, chains))
         self.chains = [chain for chain in self.chains if id(chain) not in gone]
         return chains
 
-    def add_clipped(self, block: "Sketch", clip: Clip, join: float, tolerance: float) -> None:
-        # Finer than other curves, so that cut arcs meet the closing lines even at a shallow angle.
+    def add_clipped(self, block: "Linework", clip: Clip, join: float, tolerance: float) -> None:
+        # Cut arcs are flattened finer than other curves, to meet the closing lines even at a shallow angle.
         fine = tolerance / 10
         if not paths_of(block.chains + block.center_lines, tolerance):
             return
         window = clip.window(block.chains + block.center_lines, tolerance)
-        block.settle(tolerance)
+        block.drop_non_edges(tolerance)
         self.chains += shown(block.chains, window, fine) + closing_lines(block.chains, window, join, fine)
         self.center_lines += shown(block.center_lines, window, fine)
         self.islands += shown(block.islands, window, fine)
