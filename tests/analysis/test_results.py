@@ -1,11 +1,13 @@
 """Results are what their types say, and are the caller's own. Printed tables show no rounding noise."""
 
 import copy
+import csv
 from concurrent.futures import ThreadPoolExecutor
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 import ezdxf
+import numpy as np
 import pytest
 
 import cadlink
