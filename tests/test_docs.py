@@ -1,6 +1,8 @@
 """Every block of a spec, of Python and of commands in the manual is run, and every link is followed."""
 
+import dataclasses
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -55,11 +57,31 @@ def test_the_manual_names_every_type_and_public_name():
     assert [name for name in (*cadlink.__all__, *TYPES) if f"`{name}" not in text] == []
 
 
-def test_the_examples_in_docstrings():
-    runner = doctest.DocTestRunner()
-    for name in cadlink.__all__:
-        for test in doctest.DocTestFinder().find(
-            getattr(cadlink, name), name, globs={name: getattr(cadlink, name)}
-        ):
-            runner.run(test)
-    assert (runner.failures, runner.tries >= 5) == (0, True)
+# Users get these from functions, so the fields that the engine needs are not theirs to give.
+MADE_BY_FUNCTIONS = (cadlink.Design, cadlink.Region)
+PUBLIC = {name: getattr(cadlink, name) for name in cadlink.__all__} | {
+    f"{owner.__name__}.{name}": getattr(owner, name)
+    for owner in MADE_BY_FUNCTIONS
+    for name in vars(owner)
+    if not name.startswith("_") and name not in owner.__dataclass_fields__
+}
+
+
+def parameters_of(subject):
+    if subject in MADE_BY_FUNCTIONS:
+        return [field.name for field in dataclasses.fields(subject) if field.repr]
+    if inspect.isroutine(subject) or dataclasses.is_dataclass(subject):
+        return [name for name in inspect.signature(subject).parameters if name != "self"]
+    return []
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_docstring_gives_each_parameter_and_an_example_that_runs(name, tmp_path, monkeypatch, quick_build):
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(PUBLIC[name])
+    described = ", ".join(re.findall(r"(?m)^(\w[\w, ]*) : ", text)).split(", ")
+    assert [it for it in parameters_of(PUBLIC[name]) if it not in described] == []
+    assert "docs/" not in text
+    test = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    assert test.examples
+    assert doctest.DocTestRunner(verbose=False).run(test).failed == 0

@@ -25,9 +25,26 @@ def paper_sizes() -> dict[str, list[float]]:
 
 @dataclass(frozen=True, kw_only=True)
 class Sheet:
-    """`size` is "A4" to "A0" or "ANSI A" to "ANSI E". `scale`, such as "1:5", is chosen if left out.
+    """The layout of the drawing.
 
-    `title_block` is a DXF file whose attributes are filled in; `fields` gives values by attribute tag.
+    Parameters
+    ----------
+    size : str, optional
+        "A4" to "A0", or "ANSI A" to "ANSI E". It is chosen if left out.
+    scale : str, optional
+        Such as "1:5". It is chosen if left out.
+    title : str, optional
+        By default the project's name.
+    title_block : path, optional
+        A DXF file of your own, whose attributes are filled in.
+    fields : mapping of str to str, optional
+        Values for the title block, by attribute tag.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.Sheet(size="letter", scale="1:5").size
+    'ANSI A'
     """
 
     size: str | None = None
@@ -58,9 +75,22 @@ def scale_ratio(scale: str) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Cutting:
-    """`hole_clearance` is added to each pin hole's diameter and each slot's width.
+    """How the parts are cut.
 
-    `kerf` is the width of the cut: every contour moves half of it into the scrap.
+    Parameters
+    ----------
+    hole_clearance : float, default 0
+        Is added to each pin hole's diameter and each slot's width, in the design's units.
+    kerf : float, default 0
+        The width of the cut, in the design's units: every contour moves half of it into the scrap.
+    dxf_version : str, default "R2010"
+        "R12", "R2000", "R2004", "R2007", "R2010", "R2013" or "R2018".
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.Cutting(kerf=0.2, dxf_version="12").dxf_version
+    'R12'
     """
 
     hole_clearance: Distance = 0.0
@@ -74,10 +104,28 @@ class Cutting:
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """`aim` is "transmission_angle", "clearance" or "space".
+    """What `fit` aims for, and what it may change.
 
-    `keep` names what stays as it is: "dimensions", "origin", "angle", "mirror". `at` pins joints, as they stand
-    in position 1, to points. `direction` is the way that the slider runs from there, on a line `through` a point.
+    Parameters
+    ----------
+    aim : {"transmission_angle", "clearance", "space"}, default "transmission_angle"
+        The best angle, the most clearance, or the least swept area.
+    keep : sequence of str, default ()
+        What stays as it is: any of "dimensions", "origin", "angle" and "mirror".
+    at : mapping of str to (x, y), optional
+        Points, in the design's units, at which joints must stand in position 1.
+    direction : float, optional
+        The angle in degrees in which the slider, or the traced line, runs from position 1.
+    through : (x, y), optional
+        With `direction`, a point of that line.
+    seed : int, default 0
+        Another number gives another search.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> list(cadlink.Fit(aim="space", keep="mirror", at={"A0": (0, 0)}).keep)
+    ['mirror']
     """
 
     aim: Annotated[str, OneOf(AIMS)] = "transmission_angle"

@@ -15,9 +15,38 @@ from cadlink.mechanisms.design import Design
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """What a spec holds. Every function that takes a project also takes a bare design.
+    """A design with all else that a spec holds. Change one with `dataclasses.replace`.
 
-    `name` defaults to the design's type. Change a project with `dataclasses.replace`.
+    Every function that takes a project also takes a bare design.
+
+    Parameters
+    ----------
+    design : Design
+        The mechanism.
+    name : str, default: the design's type
+        It names the output folder and the drawing.
+    links : Links, optional
+        The sizes of the links; by default in proportion to the mechanism.
+    space : Space, optional
+        The regions to stay in and out of; by default none.
+    drive : Drive, optional
+        The driver's speed. Without it there are no times, and forces are static.
+    loads : Loads, optional
+        The load, gravity and masses. Without it there are no forces.
+    sheet : Sheet, optional
+        The layout of the drawing.
+    parts : Cutting, optional
+        The allowances and the format of the cut files.
+    fit : Fit, optional
+        What `fit` aims for and may change.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> project = cadlink.Project(design, name="press", drive=cadlink.Drive(rpm=30))
+    >>> cadlink.solve(project)["motion"]["cycle_time"]
+    2.0
     """
 
     design: Design

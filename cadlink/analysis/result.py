@@ -15,7 +15,33 @@ FORMAT = 1
 
 
 def solve(subject: Subject) -> typed.SolveResult:
-    """Dimensions, quality and the three positions."""
+    """The dimensions, the quality and the three positions, as plain data.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        A bare design has default links, and no space, drive or loads.
+
+    Returns
+    -------
+    dict
+        Lengths are in the design's units, angles in degrees, and coordinates after placement. The keys:
+
+        - format: 1.
+        - name, type, units, requirements: what was asked.
+        - dimensions, quality, ranges: as those of `Design`.
+        - placement: mirror, angle, origin.
+        - motion: driver, range (of its input), full_turn, cycle_time (in s, or None without a drive).
+        - positions: three of number, label, input, and joints as [x, y] by name.
+        - warnings: sentences.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> round(cadlink.solve(design)["dimensions"]["coupler"], 3)
+    255.821
+    """
     study = Study.of(subject)
     design, placement = study.design, study.design.placement
     return {
@@ -52,7 +78,40 @@ def solve(subject: Subject) -> typed.SolveResult:
 
 
 def check(subject: Subject) -> typed.CheckResult:
-    """All of `solve`, and the link sizes, the space that they sweep, the verdict, the stack and the loads."""
+    """All of `solve`, and the link sizes, the space that they sweep, the verdict, the stack and the loads.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        A bare design has default links, and no space, drive or loads.
+
+    Returns
+    -------
+    dict
+        The keys of `solve`, with all warnings, and:
+
+        - links: length, width, thickness and pins (diameters by joint), by link.
+        - space: the envelope's bounds and area, and both for each of its links; required_clearance;
+          tolerance; collisions, each with link, obstacle and inputs as [from, to]. Also verdict
+          ("fits", "too-close" or "collides"), clearance_bounds (about the true least distance),
+          clearance (the lower bound) and worst (link, obstacle, input, point, obstacle_point): these
+          four are None without a region, and regions has them for each.
+        - stack: planes by link, pin_lengths by joint, and depth; or None for those, and conflicts, each
+          of link and pin or other_link.
+        - loads: None without loads. Else drive_torque in N·m or drive_force in N (peak, rms);
+          drive_power in W (peak, mean), or None without a drive; the peak pin_forces and side_forces in
+          N; and links (mass, center, inertia). A figure is None where it has no bound, at the inputs
+          unbounded_at.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> space = cadlink.Space(keep_out=cadlink.Region.circle(0, -90, 20, name="shaft"))
+    >>> found = cadlink.check(cadlink.Project(design, space=space))["space"]
+    >>> found["verdict"], found["worst"]["obstacle"]
+    ('collides', 'shaft')
+    """
     study = Study.of(subject)
     result: typed.CheckResult = {
         **solve(study.project),

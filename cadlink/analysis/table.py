@@ -29,10 +29,40 @@ def table(
     at: Sequence[float] | None = None,
     columns: Sequence[str] | None = None,
 ) -> dict[str, Reals]:
-    """Columns by name, after placement: over the motion in `steps` equal steps, or `at` given inputs.
+    """The motion as columns of numbers, after placement.
 
-    Both ends are rows. With a drive, the steps are of time, over a whole cycle. A value that has no bound
-    is infinite. docs/results.md lists the columns; only those named in `columns` are worked out.
+    Parameters
+    ----------
+    subject : Design or Project
+        A bare design has default links, and no space, drive or loads.
+    steps : int, default 360
+        Equal steps of the input, with a row at both ends. With a drive they are steps of time, over a
+        whole cycle.
+    at : sequence of float, optional
+        Inputs in place of `steps`: degrees of a crank, or a slider's travel in the design's units.
+    columns : sequence of str, optional
+        The columns to work out; by default all.
+
+    Returns
+    -------
+    dict of str to numpy.ndarray
+        Lengths are in the design's units. A value that has no bound is infinite. The columns:
+
+        - input; <joint>_x, <joint>_y; transmission_angle in degrees.
+        - output: its travel, or its turn in degrees, from position 1.
+        - output_d1, output_d2: its derivatives by the input, with every angle in radians.
+        - With a drive: time in s; <joint>_vx, _vy, _ax, _ay per s and s²; <link>_rotation in degrees,
+          _omega in rad/s and _alpha in rad/s².
+        - With loads, in N and N·m: load; drive_torque or drive_force; <joint>_pin_force; <joint>_fx and
+          _fy on the frame; <link>_side_force. With a drive too, drive_power in W.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> ends = [position.input for position in design.positions[:2]]
+    >>> round(float(cadlink.table(design, at=ends)["output"][1]), 6)
+    200.0
     """
     study = Study.of(subject)
     if at is not None:

@@ -6,19 +6,69 @@ from difflib import get_close_matches
 
 
 class CadlinkError(Exception):
-    """Base of every error below."""
+    """The base of every error that cadlink raises on purpose. Its message is written for the user.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> try:
+    ...     cadlink.load("missing.toml")
+    ... except cadlink.CadlinkError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(CadlinkError, ValueError):
-    """A value, key or file is wrong. The command exits with 2."""
+    """A value, key or file is wrong. The command exits with 2.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> try:
+    ...     cadlink.quick_return(stroke=-1, time_ratio=1.2)
+    ... except cadlink.InputError as error:
+    ...     print(error)
+    stroke must be greater than 0, not -1
+    """
 
 
 class NoSolutionError(CadlinkError):
-    """The question is sound and the answer is no. The command exits with 1."""
+    """The question is sound and the answer is no. The command exits with 1.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> try:
+    ...     cadlink.quick_return(stroke=200, time_ratio=1.2, min_transmission_angle=60)
+    ... except cadlink.NoSolutionError as error:
+    ...     print(str(error).partition(":")[0])
+    the transmission angle cannot be met
+    """
 
 
 class LockError(NoSolutionError):
-    """A pose was asked for beyond `input`, where the linkage locks."""
+    """A pose was asked for beyond the input at which the linkage locks.
+
+    Parameters
+    ----------
+    message : str
+        What the user is told.
+    input : float, default nan
+        Where it locks, in degrees or in the design's units. It is kept as an attribute.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> joints = {"A0": (0, 0), "A": (10, 0), "B": (15, 0)}
+    >>> bodies = {"crank": ["A0", "A"], "coupler": ["A", "B"]}
+    >>> design = cadlink.linkage(fixed=["A0"], driver="crank", joints=joints, bodies=bodies, guides={"B": 0})
+    >>> try:
+    ...     cadlink.table(design, at=[45])
+    ... except cadlink.LockError as error:
+    ...     print(round(error.input, 3))
+    30.0
+    """
 
     def __init__(self, message: str, input: float = float("nan")) -> None:
         super().__init__(message)

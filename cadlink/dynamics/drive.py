@@ -35,10 +35,26 @@ DIRECTIONS = {"counterclockwise": 1, "clockwise": -1}
 
 @dataclass(frozen=True, kw_only=True)
 class Drive:
-    """`rpm` for a crank that turns fully; `stroke_time`, in seconds each way, for any other driver.
+    """How fast the driver moves. Give `rpm` or `stroke_time`.
 
-    A positive `rpm` turns the way that the design is made for, unless `direction` is "clockwise" or
-    "counterclockwise" (before placement). `law` is "harmonic" (the default), "cycloidal" or "polynomial".
+    Parameters
+    ----------
+    rpm : float, optional
+        Turns per minute, for a crank that turns fully. Positive is the way that the design is made for.
+    direction : {"clockwise", "counterclockwise"}, optional
+        With `rpm`, the way that the crank turns before placement.
+    stroke_time : float, optional
+        Seconds each way, for any other driver.
+    law : {"harmonic", "cycloidal", "polynomial"}, default "harmonic"
+        With `stroke_time`, how the driver speeds up and slows down.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> project = cadlink.Project(design, drive=cadlink.Drive(rpm=30))
+    >>> cadlink.table(project, steps=2)["time"].tolist()
+    [0.0, 1.0, 2.0]
     """
 
     rpm: Annotated[float, Measure("", factors={"rpm": 1})] | None = None

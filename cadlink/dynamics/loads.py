@@ -28,9 +28,27 @@ LoadRow = Annotated[Sequence[float], Row("output, load", (Input, _Load))]
 
 @dataclass(frozen=True, kw_only=True)
 class Mass:
-    """One link's `mass` in kg, its `inertia` in kg·m² about its `center`, or its `density` in kg/m³.
+    """The mass of one link. What is left out comes from its outline.
 
-    `center` is in the link's own frame and the design's units. What is None comes from the outline.
+    Parameters
+    ----------
+    mass : float, optional
+        In kg. Give this or `density`.
+    inertia : float, optional
+        In kg·m², about the center of mass.
+    center : (x, y), optional
+        The center of mass in the design's units, with the link's first joint at the origin and its
+        second on +x.
+    density : float, optional
+        In kg/m³; by default that of `Loads`.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> loads = cadlink.Loads(each={"slider": cadlink.Mass(mass=40)})
+    >>> cadlink.check(cadlink.Project(design, loads=loads))["loads"]["links"]["slider"]["mass"]
+    40.0
     """
 
     mass: Kilograms | None = None
@@ -45,10 +63,32 @@ class Mass:
 
 @dataclass(frozen=True, kw_only=True)
 class Loads:
-    """A `force` in N or a `torque` in N·m that opposes the output's way from position 1 to 2.
+    """What weighs on the mechanism. The load opposes the output's way from position 1 to 2.
 
-    `table` gives it instead by rows of [output, load], and is 0 beyond them. With `during="working"` it acts
-    only while the output moves that way. `gravity` is True for −y after placement, or [x, y] in m/s².
+    Parameters
+    ----------
+    force : float, optional
+        In N, on an output that travels.
+    torque : float, optional
+        In N·m, on an output that turns.
+    table : sequence of (output, load), optional
+        The load by the output from position 1, in their place. It is linear between rows and 0 beyond.
+    during : {"always", "working"}, default "always"
+        With "working", the load acts only while the output moves from position 1 toward 2.
+    gravity : bool or (x, y), default False
+        True for -y after placement, or a vector in m/s².
+    density : float, default 7850
+        The links' density, in kg/m³.
+    each : mapping of str to Mass, optional
+        Masses that go over those of the outlines, by link name.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> project = cadlink.Project(design, loads=cadlink.Loads(force=1000))
+    >>> round(cadlink.check(project)["loads"]["pin_forces"]["B"])
+    1363
     """
 
     force: Force | None = None

@@ -20,7 +20,20 @@ from cadlink.geometry.contour import Contour, enclosed_area, xy
 class Region:
     """A plane area. Make one with `box`, `circle`, `polygon` or `cadlink.read_region`.
 
-    Public: those, `name`, `warnings` and `shape`. The other fields are the engine's.
+    `shape` gives it to shapely. Fields that are not listed here are the engine's.
+
+    Attributes
+    ----------
+    name : str or None
+        What results call the region.
+    warnings : tuple of str
+        What the reader of its file left out or guessed.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.Region.box(0, 0, 40, 30, name="motor").shape().area
+    1200.0
     """
 
     # The region is what these enclose, even-odd.
@@ -37,6 +50,26 @@ class Region:
 
     @classmethod
     def box(cls, xmin: float, ymin: float, xmax: float, ymax: float, *, name: str | None = None) -> Region:
+        """A rectangle along the axes.
+
+        Parameters
+        ----------
+        xmin, ymin, xmax, ymax : float
+            Its sides, in the design's units.
+        name : str, optional
+            What results call the region.
+
+        Returns
+        -------
+        Region
+            The rectangle.
+
+        Examples
+        --------
+        >>> import cadlink
+        >>> cadlink.Region.box(0, 0, 40, 30).shape().bounds
+        (0.0, 0.0, 40.0, 30.0)
+        """
         low, high = _point("box", (xmin, ymin)), _point("box", (xmax, ymax))
         if not (low.real < high.real and low.imag < high.imag):
             raise InputError(
@@ -47,6 +80,26 @@ class Region:
 
     @classmethod
     def circle(cls, x: float, y: float, diameter: float, *, name: str | None = None) -> Region:
+        """A disc.
+
+        Parameters
+        ----------
+        x, y, diameter : float
+            Its center and its diameter, in the design's units.
+        name : str, optional
+            What results call the region.
+
+        Returns
+        -------
+        Region
+            The disc, with a true circle for its edge.
+
+        Examples
+        --------
+        >>> import cadlink
+        >>> round(cadlink.Region.circle(0, 0, 20).shape().area)
+        314
+        """
         radius = checked_length("a circle's diameter", diameter) / 2
         center = _point("circle", (x, y))
         if radius < 1e-12 * abs(center):
@@ -57,6 +110,26 @@ class Region:
 
     @classmethod
     def polygon(cls, points: Sequence[Sequence[float]], *, name: str | None = None) -> Region:
+        """A polygon that neither crosses nor touches itself.
+
+        Parameters
+        ----------
+        points : sequence of (x, y)
+            Three corners or more, in the design's units, either way round.
+        name : str, optional
+            What results call the region.
+
+        Returns
+        -------
+        Region
+            The polygon.
+
+        Examples
+        --------
+        >>> import cadlink
+        >>> cadlink.Region.polygon([(0, 0), (4, 0), (0, 3)]).shape().area
+        6.0
+        """
         given = [_point("polygon", point) for point in points]
         corners = [corner for index, corner in enumerate(given) if corner != given[index - 1]]
         if len(corners) < 3:
@@ -69,7 +142,24 @@ class Region:
         return cls((Contour.polygon(corners),), name, keys={"polygon": xy(corners).tolist()})
 
     def shape(self, tolerance: float = 0.001) -> BaseGeometry:
-        """The region as shapely polygons, whose chords stay within `tolerance` of its arcs."""
+        """The region as a shapely geometry.
+
+        Parameters
+        ----------
+        tolerance : float, default 0.001
+            How far chords may lie from the region's arcs, in its units.
+
+        Returns
+        -------
+        shapely.Polygon or shapely.MultiPolygon
+            The area, with its holes.
+
+        Examples
+        --------
+        >>> import cadlink
+        >>> round(cadlink.Region.circle(0, 0, 20).shape(1e-6).length, 3)
+        62.832
+        """
         return enclosed_area(self.contours, checked_length("tolerance", tolerance))
 
 
@@ -81,10 +171,26 @@ def _point(name: str, point: Sequence[float]) -> complex:
 
 @dataclass(frozen=True, kw_only=True)
 class Space:
-    """The moving parts stay within `inside` and out of each `keep_out`, by at least `clearance`.
+    """Where the moving parts may be. Lengths are in the design's units, and regions stand after placement.
 
-    Regions are in the design's units, after placement. `tolerance` bounds the error of envelopes and
-    distances: by default 0.01 mm, and less for a tiny mechanism.
+    Parameters
+    ----------
+    inside : Region, optional
+        The region to stay within.
+    keep_out : Region or sequence of Region, default ()
+        The regions to stay out of.
+    clearance : float, default 0
+        The least distance that is required from each.
+    tolerance : float, optional
+        Bounds the error of envelopes and distances: by default 0.01 mm, and less for a tiny mechanism.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> space = cadlink.Space(inside=cadlink.Region.box(-200, -200, 500, 200), clearance=5)
+    >>> cadlink.check(cadlink.Project(design, space=space))["space"]["verdict"]
+    'fits'
     """
 
     inside: Region | None = None

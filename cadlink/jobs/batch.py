@@ -54,11 +54,48 @@ def batch(
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> BatchResult:
-    """Builds each row of a CSV or xlsx file into a folder of its own, and writes summary.csv beside those.
+    """Builds each row of a table into a folder of its own, and writes summary.csv beside those.
 
-    A row's cells go over `overrides`, and those over the spec `base`. `check_only` writes the summary alone.
-    The rows run on `executor`, or else in `workers` processes: by default one for each core.
-    Returns `summary` (its path), `rows`, `statuses` (counts), `problems` and `warnings`.
+    Parameters
+    ----------
+    table : path
+        A CSV or xlsx file with a design in each row, under headings that are spec keys.
+    folder : path, default outputs/<table's name>
+        It is made if need be.
+    base : path, optional
+        A spec with what all rows have in common.
+    overrides : mapping, optional
+        Dotted keys, as for `load`. They go over `base`, and a row's cells over both.
+    check_only : bool, default False
+        Whether to write the summary alone.
+    workers : int, optional
+        The number of processes; by default one for each core.
+    executor : concurrent.futures.Executor, optional
+        Runs the rows, in place of `workers`.
+    progress : callable, optional
+        Is called with how much is done, and of how much.
+
+    Returns
+    -------
+    dict
+        With the keys:
+
+        - summary: the path of summary.csv.
+        - rows: their number.
+        - statuses: the counts of "solved", "fits", "too-close", "collides", "no-solution" and "error",
+          as far as they occur.
+        - problems: row, name, status and message of each row that is not solved or does not fit.
+        - warnings: sentences about the table.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> with open("presses.csv", "w") as file:
+    ...     print("type,stroke,time ratio", file=file)
+    ...     print("quick-return,200,1.2", file=file)
+    ...     print("quick-return,300,1.4", file=file)
+    >>> cadlink.batch("presses.csv", check_only=True, workers=1)["statuses"]
+    {'solved': 2}
     """
     if workers is not None and executor is not None:
         raise InputError("workers and executor cannot be given together")

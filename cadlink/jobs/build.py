@@ -44,11 +44,37 @@ def build(
     progress: Callable[[int, int], None] | None = None,
     skip: Iterable[str] | None = None,
 ) -> CheckResult:
-    """Writes all files into `folder`, by default outputs/<name>, and returns the result of `check`.
+    """Writes all files of a project into one folder.
 
-    A design that does not fit gets its files too. If anything fails, the earlier files stay as they were.
-    `progress` is told how much is done, and of how much. `skip` leaves files out by their extension, as in
-    ["step", "mp4"]. The result's `warnings` also tell what the files lack.
+    They are result.json, drawing.dxf, drawing.pdf, envelope.dxf, parts/*.dxf, parts-layout.dxf,
+    parts.csv, kinematics.csv, motion.gif, motion.mp4, report.html and, with the extra "solid",
+    assembly.step. A design that does not fit gets its files too. If anything fails, the earlier files
+    stay as they were.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        A bare design has default links, and no space, drive or loads.
+    folder : path, default outputs/<name>
+        It is made if need be.
+    progress : callable, optional
+        Is called with how much is done, and of how much.
+    skip : iterable of str, optional
+        The extensions of files to leave out, as in ["step", "mp4"].
+
+    Returns
+    -------
+    dict
+        The result of `check`. Its warnings also tell what the files lack.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> from pathlib import Path
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> result = cadlink.build(design, "press", skip=["gif", "mp4", "html", "pdf", "step"])
+    >>> sorted(path.name for path in Path("press").glob("*.dxf"))
+    ['drawing.dxf', 'envelope.dxf', 'parts-layout.dxf']
     """
     study, kinds = Study.of(subject), kinds_left(skip)
     folder = default_folder(study.project.name) if folder is None else Path(folder)

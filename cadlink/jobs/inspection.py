@@ -32,10 +32,43 @@ def inspect(
     scale: float | None = None,
     picture: PathLike | None = None,
 ) -> InspectResult:
-    """The region of a DXF file, in mm. `picture` is written even where the file is refused for a gap.
+    """What a DXF file is read as, in mm.
 
-    `scale` is true size over drawn size.
-    `regions` counts the separate pieces; `islands` are those of them that lie in a hole of another.
+    Parameters
+    ----------
+    path : path
+        The DXF file.
+    layers : sequence of str, optional
+        The layers to read; by default all.
+    file_units : str, optional
+        What the file is drawn in, such as "mm" or "in"; by default what it declares.
+    join_tolerance : float, optional
+        Gaps up to this, in mm, are closed. The default is 0.005 mm.
+    scale : float, optional
+        True size over drawn size, about the file's origin: 2 for a view at 1:2. The default is 1.
+    picture : path, optional
+        A .png, .svg or .pdf file to draw it in. It is written even where the file is refused for a gap.
+
+    Returns
+    -------
+    dict
+        With the keys:
+
+        - units: "mm".
+        - area; bounds as [xmin, ymin, xmax, ymax].
+        - regions, holes, islands: the counts of separate pieces, of their holes, and of the pieces that
+          lie in a hole of another.
+        - layers, warnings: lists of str.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> import ezdxf
+    >>> drawing = ezdxf.new(units=ezdxf.units.CM)
+    >>> _ = drawing.modelspace().add_lwpolyline([(0, 0), (4, 0), (4, 3), (0, 3)], close=True)
+    >>> drawing.saveas("housing.dxf")
+    >>> cadlink.inspect("housing.dxf")["area"]
+    1200.0
     """
     if picture is not None:
         checked_suffix(picture, (".png", ".svg", ".pdf"))

@@ -26,11 +26,27 @@ BlockSize = Annotated[Sequence[Length], Row("length, width")]
 
 @dataclass(frozen=True, kw_only=True)
 class LinkSize:
-    """The sizes of one link. What is None comes from `Links`, or else from the mechanism's size.
+    """The sizes of one link, in the design's units. Those left out come from `Links`.
 
-    `slider` is the length and width of a slider or swivel block. `outline` replaces the standard shape.
-    It is located by its pin holes; `holes` gives their centers, in the order of the link's joints, where
-    they cannot be told by their distance.
+    Parameters
+    ----------
+    width, pin, thickness : float, optional
+        The bar's width, the diameter of its pins, and its thickness.
+    slider : (length, width), optional
+        The size of a slider or swivel block.
+    outline : Region, optional
+        Replaces the standard shape. It is located by its round pin holes.
+    holes : sequence of (x, y), optional
+        The centers of those holes in the order of the link's joints, where their distance does not
+        tell.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> links = cadlink.Links(thickness=8, each={"coupler": cadlink.LinkSize(thickness=12)})
+    >>> cadlink.check(cadlink.Project(design, links=links))["links"]["coupler"]["thickness"]
+    12.0
     """
 
     width: Length | None = None
@@ -52,9 +68,31 @@ class LinkSize:
 
 @dataclass(frozen=True, kw_only=True)
 class Links:
-    """The sizes of all links, in the design's units; `each` overrides them by link name.
+    """The sizes of all links, in the design's units. Those left out are round ones that suit the
+    mechanism.
 
-    `pin` is the diameter of the holes, and `gap` the room between neighbouring planes of the stack.
+    Parameters
+    ----------
+    width : float, optional
+        The width of each bar.
+    pin : float, optional
+        The diameter of the pins and their holes.
+    thickness : float, optional
+        The thickness of each link, and of the base plate.
+    slider : (length, width), optional
+        The size of a slider or swivel block.
+    gap : float, optional
+        The room between neighbouring planes of the stack.
+    each : mapping of str to LinkSize, optional
+        Sizes that go over these, by link name.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> project = cadlink.Project(design, links=cadlink.Links(width=30, pin=12))
+    >>> cadlink.check(project)["links"]["crank"]["pins"]
+    {'A0': 12.0, 'A': 12.0}
     """
 
     width: Length | None = None

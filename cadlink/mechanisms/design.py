@@ -20,7 +20,27 @@ Value = float | str | bool
 
 @dataclass(frozen=True)
 class Position:
-    """One of the three calculated positions. `joints` holds (x, y) after placement."""
+    """One of the three calculated positions of a design.
+
+    Attributes
+    ----------
+    number : int
+        1, 2 or 3.
+    label : str
+        Such as "inner dead center".
+    input : float
+        The crank's angle from +x before placement, in degrees, or the driving slider's travel.
+    joints : mapping of str to (x, y)
+        Each joint after placement, in the design's units.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> first, second, _ = design.positions
+    >>> round(second.joints["B"][0] - first.joints["B"][0], 6)
+    200.0
+    """
 
     number: int
     label: str
@@ -54,8 +74,31 @@ class AngleMark:
 class Design:
     """A dimensioned mechanism. Get one from a synthesis function such as `quick_return`.
 
-    Public: `type`, `units`, `requirements`, `dimensions`, `quality`, `ranges`, `positions`, `warnings`
-    and `placed`. The other fields are the engine's.
+    It cannot be changed; `placed` gives a moved copy. Fields that are not listed here are the engine's.
+
+    Attributes
+    ----------
+    type : str
+        Such as "quick-return".
+    units : str
+        The unit of every length. Angles are in degrees.
+    requirements : mapping
+        What was asked.
+    dimensions, quality : mapping
+        The lengths that were found, and figures such as min_transmission_angle.
+    ranges : mapping of str to (low, high)
+        What a free dimension may be within the allowed transmission angle. A high of None is no limit.
+    positions : tuple of 3 Position
+        The ends of the working motion, and the position that governs its quality.
+    warnings : tuple of str
+        What is allowed, and may not be meant.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> design.type, round(design.quality["min_transmission_angle"], 1)
+    ('quick-return', 47.2)
     """
 
     type: str
@@ -79,6 +122,20 @@ class Design:
 
     @property
     def positions(self) -> tuple[Position, ...]:
+        """The three calculated positions, after placement.
+
+        Returns
+        -------
+        tuple of 3 Position
+            1 and 2 are the ends of the working motion, and 3 governs its quality.
+
+        Examples
+        --------
+        >>> import cadlink
+        >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+        >>> design.positions[0].label
+        'inner dead center'
+        """
         motion = move(self.linkage, [value for _, value in self.stations])
         paths = {joint: self.placement.point(motion.at(joint)) + 0j for joint in self.linkage.joints}
         return tuple(
@@ -92,9 +149,28 @@ class Design:
         )
 
     def placed(self, *, mirror: bool = False, angle: Angle = 0, origin: Point = (0, 0)) -> Design:
-        """The design mirrored (y to -y), then turned by `angle` degrees, then moved to `origin`.
+        """The design mirrored, then turned, then moved. This replaces any earlier placement.
 
-        This replaces any earlier placement.
+        Parameters
+        ----------
+        mirror : bool, default False
+            Whether y becomes -y.
+        angle : float, default 0
+            The turn about the origin, in degrees counterclockwise.
+        origin : (x, y), default (0, 0)
+            Where the design's origin goes, in its units.
+
+        Returns
+        -------
+        Design
+            A copy. Its coordinates are after placement; its inputs stay as they were.
+
+        Examples
+        --------
+        >>> import cadlink
+        >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+        >>> design.placed(angle=-90, origin=(10, 20)).positions[0].joints["A0"]
+        (10.0, 20.0)
         """
         point = complex(*checked("origin", Kind.of(Point), origin))
         return replace(self, placement=Placement(bool(mirror), checked_number("angle", angle), point))

@@ -63,14 +63,51 @@ def linkage(
     positions: Annotated[Sequence[Input], Row("first, second, third")] | None = None,
     units: str = "mm",
 ) -> Design:
-    """A linkage from its `joints` as drawn, which also fixes how it is assembled.
+    """Any linkage of a driver and groups of two links, as drawn in one pose, which also fixes its
+    assembly.
 
-    `guides` gives the angle of the fixed line on which a joint slides; `swivels` the body that slides
-    through a block at a joint. `driver` is a body on a fixed joint, or a guided joint.
+    Parameters
+    ----------
+    fixed : sequence of str
+        The joints of the frame.
+    driver : str
+        A body on a fixed joint, or a guided joint.
+    joints : mapping of str to (x, y)
+        Each joint as drawn, in `units`. One that only one body holds is a tracing point.
+    bodies : mapping of str to sequence of str
+        The joints of each body.
+    guides : mapping of str to float, optional
+        By joint, the angle in degrees of a fixed line through it, on which it slides.
+    swivels : mapping of str to str, optional
+        By joint, the body that slides through a block there.
+    range : (from, to), optional
+        The input's ends: the driver's angle from +x in degrees, or its travel from the drawn pose in
+        `units`. By default a whole turn counterclockwise, or from lock to lock.
+    output : str, optional
+        A body, whose turn counts, or a joint, whose travel counts. By default a slider, else a tracing
+        point, else a rocker.
+    output_direction : float, optional
+        The angle in degrees along which a joint's travel counts; by default its guide, or +x.
+    positions : sequence of 3 floats, optional
+        The inputs of the three positions; by default those of the least output, the greatest, and the
+        worst transmission angle.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
 
+    Returns
+    -------
+    Design
+        Your joints and bodies, with a link "slider" for a guide and "block" for a swivel, or
+        "slider_<joint>" and "block_<joint>" if there are several. The dimensions are the bodies'
+        lengths. Quality min_transmission_angle, output, and such figures as apply, like stroke and
+        time_ratio.
+
+    Examples
+    --------
+    >>> import cadlink
     >>> joints = {"A0": (0, 0), "A": (4, 2), "B": (12, 0)}
     >>> bodies = {"crank": ["A0", "A"], "coupler": ["A", "B"]}
-    >>> design = linkage(fixed=["A0"], driver="crank", joints=joints, bodies=bodies, guides={"B": 0})
+    >>> design = cadlink.linkage(fixed=["A0"], driver="crank", joints=joints, bodies=bodies, guides={"B": 0})
     >>> round(design.quality["stroke"], 3)
     8.944
     """

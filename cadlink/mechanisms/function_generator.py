@@ -46,7 +46,34 @@ def function_generator(
     min_transmission_angle: Angle | None = None,
     units: str = "mm",
 ) -> Design:
-    """A four-bar with A0 at the origin and B0 at x = `frame`, through three pairs of angles from +x."""
+    """A four-bar whose rocker takes three given angles when its crank takes three others.
+
+    Parameters
+    ----------
+    frame : float
+        The distance from A0, at the origin, along +x to B0, in `units`.
+    input_angles, output_angles : sequence of 3 floats
+        The crank's and the rocker's angles, in degrees counterclockwise from +x.
+    min_transmission_angle : float, optional
+        The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B, B0; links crank (A0 to A), coupler (A to B), rocker (B0 to B). Dimensions
+        crank, coupler, rocker, frame. Quality min_transmission_angle, grashof.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.function_generator(
+    ...     frame=200, input_angles=[45, 90, 135], output_angles=[70, 95, 122]
+    ... )
+    >>> round(design.dimensions["crank"], 3)
+    24.326
+    """
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
     inputs, outputs = (
         checked_numbers("input_angles", input_angles, 3),

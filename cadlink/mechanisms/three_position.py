@@ -56,9 +56,37 @@ def three_position(
     full_turn: bool = False,
     units: str = "mm",
 ) -> Design:
-    """A four-bar whose coupler takes three `poses` in order: each the x and y of its point K, and its angle.
+    """A four-bar whose coupler takes three `poses` in order.
 
-    Give either the fixed `pivots` A0 and B0, or the coupler's `pins` A and B at the first pose.
+    Parameters
+    ----------
+    poses : sequence of 3 (x, y, angle)
+        The place of the coupler's point K in `units`, and the coupler's angle in degrees.
+    pivots : sequence of 2 (x, y), optional
+        The fixed pivots A0 and B0, in `units`. Give these or `pins`.
+    pins : sequence of 2 (x, y), optional
+        The coupler's pins A and B in the first pose, in `units`.
+    min_transmission_angle : float, optional
+        The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    full_turn : bool, default False
+        Whether the crank turns fully, or goes only from the first pose to the third.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B, B0; links crank (A0 to A), coupler (A to B), rocker (B0 to B). The coupler
+        carries K. Dimensions crank, rocker, frame, and sides such as "coupler A-K". Quality
+        min_transmission_angle, grashof.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> poses = [(20, 190, 0), (90, 200, -10), (160, 170, -25)]
+    >>> design = cadlink.three_position(poses=poses, pins=[(-30, 130), (90, 140)])
+    >>> round(design.dimensions["crank"], 3)
+    118.547
     """
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
     name, given = ("pins", pins) if pivots is None else ("pivots", pivots)

@@ -68,11 +68,41 @@ def read_region(
     name: str | None = None,
     scale: float | None = None,
 ) -> Region:
-    """What the closed contours of a DXF file enclose, even-odd, in `units`, which must be the design's.
+    """What the closed contours of a DXF file enclose. A contour within another is a hole.
 
-    `file_units` overrides the units that the file declares. Gaps up to `join_tolerance` are closed
-    (default 0.005 mm). Splines and ellipses are followed within `tolerance` (default 0.0005 mm).
-    `scale` is true size over drawn size, about the file's origin.
+    Parameters
+    ----------
+    path : path
+        The DXF file.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The units of the region, which must be the design's.
+    layers : sequence of str, optional
+        The layers to read; by default all.
+    file_units : str, optional
+        What the file is drawn in, such as "mm" or "in"; by default what it declares.
+    join_tolerance : float, optional
+        Gaps up to this, in `units`, are closed. The default is 0.005 mm.
+    tolerance : float, optional
+        Splines and ellipses are followed within this, in `units`. The default is 0.0005 mm.
+    name : str, optional
+        What results call the region.
+    scale : float, optional
+        True size over drawn size, about the file's origin: 2 for a view at 1:2. The default is 1.
+
+    Returns
+    -------
+    Region
+        Its `warnings` tell what was left out or guessed.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> import ezdxf
+    >>> drawing = ezdxf.new(units=ezdxf.units.CM)
+    >>> _ = drawing.modelspace().add_lwpolyline([(0, 0), (4, 0), (4, 3), (0, 3)], close=True)
+    >>> drawing.saveas("housing.dxf")
+    >>> cadlink.read_region("housing.dxf").shape().bounds
+    (0.0, 0.0, 40.0, 30.0)
     """
     reading = read(path, units, layers, file_units, join_tolerance, tolerance, scale)
     options = {"layers": layers, "units": file_units, "join_tolerance": join_tolerance, "scale": scale}

@@ -54,7 +54,27 @@ class _Files:
 
 
 def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Project:
-    """Reads a spec. `overrides` sets dotted keys first, as in {"mechanism.stroke": 250}."""
+    """Reads a spec.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file. The files that it names are found from its folder.
+    overrides : mapping, optional
+        Dotted keys to set first, as in {"mechanism.stroke": 250}. None removes a key.
+
+    Returns
+    -------
+    Project
+        The design, with all else that the spec says.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.save(cadlink.quick_return(stroke=200, time_ratio=1.2), "press.toml")
+    >>> cadlink.load("press.toml", {"mechanism.stroke": "25 cm"}).design.requirements["stroke"]
+    250.0
+    """
     document = read_document(path, overrides)
     with about(path):
         return project_of(document, Path(path).stem, Path(path).parent.joinpath)

@@ -15,9 +15,24 @@ from cadlink.inputs.text import key_name
 
 
 def save_spec(source: PathLike, changes: Mapping[str, Any], path: PathLike) -> None:
-    """Writes the spec `source` to `path`, with dotted keys changed as `load` would. Comments stay.
+    """Writes a copy of a spec with some keys changed. Its comments stay.
 
-    Files that the spec names are named anew from the folder of `path`.
+    Parameters
+    ----------
+    source : path
+        The spec to copy.
+    changes : mapping
+        Dotted keys, as for `load`.
+    path : path
+        The file to write. Files that the spec names are named anew from its folder.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.save(cadlink.quick_return(stroke=200, time_ratio=1.2), "press.toml")
+    >>> cadlink.save_spec("press.toml", {"mechanism.stroke": 250}, "longer.toml")
+    >>> cadlink.load("longer.toml").design.requirements["stroke"]
+    250.0
     """
     text = read_text(source)
     with about(source):

@@ -26,7 +26,26 @@ COMMENTS = 30
 
 
 def starter_spec(type: str) -> str:
-    """The text of a commented spec that builds as it is."""
+    """The text of a commented spec that builds as it is.
+
+    Parameters
+    ----------
+    type : str
+        "quick-return", "crank-slider", "slider-rocker", "straight-line", "crank-rocker",
+        "three-position", "function-generator", "lambda-line" or "linkage".
+
+    Returns
+    -------
+    str
+        TOML.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> import tomllib
+    >>> tomllib.loads(cadlink.starter_spec("quick-return"))["mechanism"]["stroke"]
+    200
+    """
     record = TYPES[type_name(type)]
     lines = [f"# {line}" for line in (*record.purpose.splitlines(), "Build it with: cadlink build THIS-FILE")]
     lines += [
@@ -47,7 +66,22 @@ def _line(key: str, example: Example) -> str:
 
 
 def save(subject: Subject, path: PathLike) -> None:
-    """Writes a project as a spec, from which `load` makes it again."""
+    """Writes a project as a spec, from which `load` makes it again.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        A bare design has default links, and no space, drive or loads.
+    path : path
+        The TOML file to write.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.save(cadlink.quick_return(stroke=200, time_ratio=1.2), "press.toml")
+    >>> round(cadlink.load("press.toml").design.dimensions["crank"], 3)
+    94.095
+    """
     project = Study.of(subject).project
     design, placement, rename = project.design, project.design.placement, moved(Path.cwd(), Path(path).parent)
     document: dict[str, Any] = {"name": project.name, "units": design.units}

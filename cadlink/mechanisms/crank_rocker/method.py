@@ -54,7 +54,34 @@ def crank_rocker(
 ) -> Design:
     """A turning crank that swings a rocker through `output_angle`, `time_ratio` times as slowly as back.
 
-    `rocker` or `frame` gives its size. Without `coupler_ratio`, it has the best transmission angle.
+    Parameters
+    ----------
+    output_angle : float
+        The rocker's swing, from 0.1 to below 180 degrees.
+    time_ratio : float, default 1
+        The slow swing's time over the quick one's.
+    rocker, frame : float, optional
+        Give one, in `units`: the rocker's length, or the distance between the fixed pivots.
+    coupler_ratio : float, optional
+        Coupler over crank; by default that of the best transmission angle.
+    min_transmission_angle : float, optional
+        The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B, B0; links crank (A0 to A), coupler (A to B), rocker (B0 to B). Dimensions
+        crank, coupler, rocker, frame. Quality min_transmission_angle, coupler_ratio, working_angle,
+        grashof.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.crank_rocker(output_angle=60, rocker=100)
+    >>> round(design.dimensions["crank"], 6)
+    50.0
     """
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
     if rocker is None and frame is None:

@@ -74,7 +74,33 @@ def crank_slider(
 ) -> Design:
     """A slider that travels `stroke`, forward all the way, while its crank swings through `input_angle`.
 
-    >>> round(crank_slider(stroke=1000, input_angle=200).dimensions["crank"], 1)
+    Parameters
+    ----------
+    stroke : float
+        The slider's travel, in `units`.
+    input_angle : float
+        The crank's clockwise swing, below 270 degrees.
+    dead_points : {"both", "start", "end", "none"}, optional
+        Where the slider comes to rest. "both" needs over 180 degrees, and is then the default.
+    offset_ratio, coupler_ratio : float, optional
+        The guide's offset and the coupler, over the crank. By default they are chosen for the
+        transmission angle. With one dead point, either fixes the other.
+    min_transmission_angle : float, optional
+        The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B; links crank (A0 to A), coupler (A to B), slider (at B). Dimensions crank,
+        coupler, offset, start. Quality min_transmission_angle, end_transmission_angle, start_angle,
+        offset_ratio, coupler_ratio, dead_points, symmetric.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> round(cadlink.crank_slider(stroke=1000, input_angle=200).dimensions["crank"], 1)
     487.8
     """
     checked_swing("input_angle", input_angle, "crank-slider")

@@ -61,11 +61,38 @@ def quick_return(
     coupler: Length | None = None,
     units: str = "mm",
 ) -> Design:
-    """A slider-crank whose working stroke takes `time_ratio` times as long as its return.
+    """An offset slider-crank whose working stroke takes `time_ratio` times as long as its return.
 
-    Without `crank` or `coupler`, it has the best transmission angle.
+    The crank turns clockwise. Without `crank` or `coupler`, the design has the best transmission angle.
 
-    >>> round(quick_return(stroke=200, time_ratio=1.2).dimensions["crank"], 3)
+    Parameters
+    ----------
+    stroke : float
+        The slider's travel, in `units`.
+    time_ratio : float, optional
+        The slow stroke's time over the quick one's, from 1 to below 3. Give this or `working_angle`.
+    working_angle : float, optional
+        The crank's turn during the slow stroke, from 180 to below 270 degrees.
+    min_transmission_angle : float, optional
+        The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    max_pressure_angle : float, optional
+        The same limit, as the rest to 90 degrees.
+    crank, coupler : float, optional
+        The length of one, in `units`, fixes the other. At a time ratio of 1, only the coupler is free.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B; links crank (A0 to A), coupler (A to B), slider (at B). Dimensions crank,
+        coupler, offset. Quality min_transmission_angle, max_pressure_angle, time_ratio, working_angle.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> round(design.dimensions["crank"], 3)
     94.095
     """
     lead, asked_for = _lead_angle(time_ratio, working_angle)

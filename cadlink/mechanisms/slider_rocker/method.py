@@ -66,9 +66,32 @@ def slider_rocker(
 ) -> Design:
     """A rocker that swings through `output_angle`, forward all the way, while a slider travels `stroke`.
 
-    `stroke_reduction` leaves that fraction of a longer stroke unused, to stay clear of its dead point.
+    Parameters
+    ----------
+    stroke : float
+        The driving slider's travel, in `units`.
+    output_angle : float
+        The rocker's counterclockwise swing, from 0.1 to below 270 degrees.
+    coupler : float, optional
+        Its length in `units`; by default that of the best transmission angle.
+    min_transmission_angle : float, optional
+        The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    stroke_reduction : float, default 0
+        The fraction of a longer stroke that is left unused, to stay clear of its dead point.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
 
-    >>> round(slider_rocker(stroke=100, output_angle=60).quality["min_transmission_angle"], 1)
+    Returns
+    -------
+    Design
+        Joints A, B, B0; links slider (at A), coupler (A to B), rocker (B0 to B). Dimensions coupler,
+        rocker, offset, pivot. Quality min_transmission_angle, solution, linearity_error.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.slider_rocker(stroke=100, output_angle=60)
+    >>> round(design.quality["min_transmission_angle"], 1)
     81.8
     """
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)

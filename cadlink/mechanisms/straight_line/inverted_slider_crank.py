@@ -54,11 +54,35 @@ def straight_line(
     full_turn: bool = False,
     units: str = "mm",
 ) -> Design:
-    """A point that stays within `deviation` of a line over `length`, `height` above the swivel block.
+    """An inverted slider-crank whose point K stays within `deviation` of a line over `length`.
 
     Give any two of `height`, `design_angle`, `length` and `deviation`.
 
-    >>> round(straight_line(height=100, design_angle=60).dimensions["rod"], 6)
+    Parameters
+    ----------
+    height : float, optional
+        The line's height above the swivel block, in `units`.
+    design_angle : float, optional
+        The rod's lean at the outer contacts with the line, from 0 to 89.9 degrees.
+    length : float, optional
+        The length of the straight stretch, in `units`.
+    deviation : float, optional
+        How far the point may leave the line there, in `units`.
+    full_turn : bool, default False
+        Whether the crank turns fully, or swings only through the straight stretch.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B0, K; links crank (A0 to A), rod (A to K), block (at B0). Dimensions crank,
+        frame, rod, height. Quality length, deviation, design_angle, min_transmission_angle.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> round(cadlink.straight_line(height=100, design_angle=60).dimensions["rod"], 6)
     250.0
     """
     sizes = given_sizes(ANY_TWO, height, design_angle, length, deviation)

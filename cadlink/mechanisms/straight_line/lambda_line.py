@@ -49,9 +49,37 @@ def lambda_line(
     full_turn: bool = False,
     units: str = "mm",
 ) -> Design:
-    """A point that stays within `deviation` of a line over `length`, `height` above the pivots, with no slider.
+    """A four-bar whose coupler point K stays within `deviation` of a line over `length`.
 
-    Give any two of `height`, `frame_ratio` (frame over crank), `length` and `deviation`.
+    Give any two of `height`, `frame_ratio`, `length` and `deviation`.
+
+    Parameters
+    ----------
+    height : float, optional
+        The line's height above the fixed pivots, in `units`.
+    frame_ratio : float, optional
+        Frame over crank, from 1.05 to below 3. Hoeken's linkage has 2.
+    length : float, optional
+        The length of the straight stretch, in `units`.
+    deviation : float, optional
+        How far the point may leave the line there, in `units`.
+    full_turn : bool, default False
+        Whether the crank turns fully, or swings only through the straight stretch.
+    units : {"mm", "cm", "m", "in"}, default "mm"
+        The unit of every length, given and returned.
+
+    Returns
+    -------
+    Design
+        Joints A0, A, B, B0; links crank (A0 to A), coupler (A to B), rocker (B0 to B). The coupler
+        carries K. Dimensions crank, frame, coupler, rocker, arm, height. Quality length, deviation,
+        frame_ratio, min_transmission_angle, grashof.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> round(cadlink.lambda_line(height=100, frame_ratio=2).dimensions["crank"], 6)
+    25.0
     """
     sizes = given_sizes(ANY_TWO, height, frame_ratio, length, deviation)
     if frame_ratio is None:
