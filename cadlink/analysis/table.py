@@ -99,7 +99,7 @@ def table(
 def printed_table(
     subject: Subject, steps: int | None = None, at: Sequence[float] | None = None
 ) -> dict[str, Reals]:
-    """The table with 0 for each value that is only rounding noise. Forces come without such noise."""
+    """The table with 0 for each value that is only rounding noise."""
     study, columns = Study.of(subject), table(subject, steps=steps, at=at)
     linkage, size, radian = study.linkage, study.linkage.size, math.degrees(1)
     # The natural size of the input and of the output is a radian for a turn, and the linkage's for a travel.
@@ -113,8 +113,13 @@ def printed_table(
     rates = {"d1": output / step, "d2": output / step**2, "omega": speed, "alpha": speed**2}
     rates |= {"vx": size * speed, "vy": size * speed, "ax": size * speed**2, "ay": size * speed**2}
     for name, values in columns.items():
-        kind = name.rpartition("_")[2]
+        owner, _, kind = name.rpartition("_")
         noise = POSITION_NOISE * places[kind] if kind in places else RATE_NOISE * rates.get(kind, 0)
+        if kind in ("fx", "fy"):
+            # Forces come without noise, but for a component that is square to its force.
+            noise = RATE_NOISE * np.nan_to_num(
+                np.hypot(columns[f"{owner}_fx"], columns[f"{owner}_fy"]), posinf=0
+            )
         values[np.abs(values) < noise] = 0
     return columns
 
