@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import imageio_ffmpeg
+import psutil
 import pytest
 
 import cadlink
@@ -75,3 +76,30 @@ def test_one_that_starts_and_does_not_work(script, cause, tmp_path, monkeypatch)
         subprocess, "Popen", lambda _, **options: start([sys.executable, "-c", script], **options)
     )
     assert cause in failure_of_animate(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["a.gif", "a.mp4"])
+@pytest.mark.parametrize("last", [3, 20])
+def test_one_that_is_killed_on_the_way(name, last, tmp_path, capfd):
+    earlier = psutil.Process().children()
+
+    def kill(done, total):
+        if done == last:
+            (ffmpeg,) = (it for it in psutil.Process().children() if it not in earlier)
+            ffmpeg.kill()
+
+    with pytest.raises(cadlink.InputError, match=r"killed by signal 9|ended with status [1-9]"):
+        cadlink.animate(DESIGN, tmp_path / name, frames=20, size=(200, 200), progress=kill)
+    assert (list(tmp_path.iterdir()), capfd.readouterr().err) == ([], "")
+
+
+@pytest.mark.parametrize("name", ["a.gif", "a.mp4"])
+def test_a_disk_that_takes_no_more_is_not_blamed_on_ffmpeg(name, tmp_path):
+    pytest.importorskip("resource")
+    script = (
+        "import cadlink, resource; animate = cadlink.animate; design = cadlink.quick_return(stroke=9, time_ratio=1);"
+        f"resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)); animate(design, '{name}', frames=9)"
+    )
+    said = subprocess.run([sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True).stderr
+    assert said.decode().endswith(f"InputError: cannot write {name}: file too large\n")
+    assert list(tmp_path.iterdir()) == []

@@ -1,13 +1,20 @@
-"""Streams frames to the ffmpeg that imageio-ffmpeg ships, so that memory does not grow with their number."""
+"""Streams frames through imageio to ffmpeg, so that memory does not grow with their number.
 
-import errno
+Our own code does what imageio cannot: it makes one palette for all frames, notices that ffmpeg has failed
+(imageio ignores its exit status), and finds out why (imageio cannot capture its messages).
+"""
+
+import inspect
+import logging
 import os
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
+from typing import Any
 
+import imageio.v2 as imageio
 import imageio_ffmpeg
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +26,17 @@ from cadlink.core.files import PathLike, writing_errors
 Pixels = NDArray[np.uint8]
 # From a file's name to the path to write: `replacing` or `in_place`.
 Opener = Callable[[PathLike], AbstractContextManager[Path]]
+
+# Players assume BT.709 for large pictures and BT.601 for small ones, unless the file says which.
+MP4_OPTIONS = (
+    "-vf scale=out_color_matrix=bt709 -colorspace bt709 -preset veryfast -crf 20 -movflags +faststart -f mp4"
+)
+GIF_OPTIONS = "-lavfi [1][0]paletteuse=dither=none:diff_mode=rectangle -loop 0 -f gif"
+
+# imageio would print a warning of its own beside our error.
+logging.getLogger("imageio_ffmpeg").addHandler(logging.NullHandler())
+# To shield ffmpeg from Ctrl-C imageio would fork, which can hang a process with threads, such as the page's server.
+os.environ.setdefault("IMAGEIO_FFMPEG_NO_PREVENT_SIGINT", "1")
 
 
 class FfmpegError(InputError):
@@ -47,70 +65,65 @@ def encoder(
     path: PathLike, size: tuple[int, int], fps: float, palette: Pixels | None, opened: Opener
 ) -> Iterator[Callable[[Pixels], None]]:
     """Gives a function that takes RGBA frames. With a palette the file is a GIF, else an MP4."""
-    program = _ffmpeg()
     with opened(path) as draft, tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
         raw = ["-f", "rawvideo", "-pix_fmt", "rgba"]
-        arguments = [*raw, "-s", f"{size[0]}x{size[1]}", "-framerate", f"{fps:.9g}", "-i", "-"]
-        if palette is None:
-            # Players assume BT.709 for large pictures and BT.601 for small ones, unless the file says which.
-            arguments += [
-                "-vf",
-                "scale=out_color_matrix=bt709",
-                "-colorspace",
-                "bt709",
-                "-pix_fmt",
-                "yuv420p",
-            ]
-            arguments += [
-                "-c:v",
-                "libx264",
-                "-preset",
-                "veryfast",
-                "-crf",
-                "20",
-                "-movflags",
-                "+faststart",
-                "-f",
-                "mp4",
-            ]
-        else:
-            colors = Path(folder, "palette")
-            colors.write_bytes(palette.tobytes())
-            arguments += [*raw, "-s", "16x16", "-i", f"file:{colors}"]
-            arguments += ["-lavfi", "paletteuse=dither=none:diff_mode=rectangle", "-loop", "0", "-f", "gif"]
-        command = [program, "-y", "-loglevel", "error", *arguments, f"file:{draft}"]
-        with Path(folder, "log").open("w+", errors="replace") as log:
+        inputs = [*raw, "-s", f"{size[0]}x{size[1]}", "-r", f"{fps:.9g}"]
+        codec, pixels, outputs = "libx264", "yuv420p", MP4_OPTIONS.split()
+        if palette is not None:
+            Path(folder, "palette").write_bytes(palette.tobytes())
+            inputs = [*raw, "-s", "16x16", "-i", f"file:{Path(folder, 'palette')}", *inputs]
+            codec, pixels, outputs = "gif", "pal8", GIF_OPTIONS.split()
+        options: dict[str, Any] = {"codec": codec, "pixelformat": pixels, "input_params": inputs}
+        # The format picks imageio's FFMPEG plugin, for a GIF too. Macro blocks of 1 keep the size as it is.
+        options |= {"format": ".mp4", "macro_block_size": 1, "ffmpeg_log_level": "quiet"}
+        writer: Any = imageio.get_writer(draft, output_params=["-xerror", *outputs], **options)
+        process = None
+
+        def failure() -> FfmpegError:
+            _check_disk(path, draft)
+            arguments = [*inputs, "-i", "-", "-vcodec", codec, *outputs, f"file:{draft}"]
+            return _diagnosis(arguments, bytes(4 * size[0] * size[1]), process.poll() if process else 0)
+
+        def write(frame: Pixels) -> None:
+            nonlocal process
             try:
-                process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
-            except OSError as error:
-                raise _unusable(program, _start_failure(error)) from error
-            pipe = process.stdin
-            assert pipe
+                writer.append_data(frame)
+            except (OSError, RuntimeError):
+                raise failure() from None
+            # No public call of imageio gives the process.
+            process = inspect.getgeneratorlocals(writer._write_gen)["p"]
 
-            def failure() -> Exception:
-                process.wait()
-                log.seek(0)
-                return _failure(program, process.returncode, log.read())
+        with closing(writer):
+            yield write
+        if not process or process.wait() or not draft.stat().st_size:
+            raise failure()
+        # Some versions of ffmpeg end with 0 on a full disk.
+        _check_disk(path, draft)
 
-            def write(frame: Pixels) -> None:
-                try:
-                    pipe.write(frame.data)
-                except OSError:
-                    with writing_errors(path):
-                        raise failure() from None
 
-            try:
-                yield write
-                with suppress(OSError):
-                    pipe.close()
-                # Some versions report a full disk and still end with 0.
-                if process.wait() or Path(log.name).stat().st_size or not draft.stat().st_size:
-                    raise failure()
-            finally:
-                process.kill()
-                process.wait()
-                with suppress(OSError):
-                    pipe.close()
+def _check_disk(path: PathLike, draft: Path) -> None:
+    """Raises the disk's own error if the file can grow no further."""
+    with writing_errors(path), draft.open("ab") as file:
+        size = file.tell()
+        file.write(bytes(2**16))
+        file.truncate(size)
+
+
+def _diagnosis(arguments: list[str], frame: bytes, status: int | None) -> FfmpegError:
+    """Runs ffmpeg again on one frame, to hear what it says."""
+    program = _ffmpeg()
+    try:
+        run = subprocess.run([program, "-y", "-v", "error", *arguments], input=frame, capture_output=True)
+    except OSError as error:
+        return _unusable(program, _start_failure(error))
+    if said := run.stderr.decode(errors="replace").strip().splitlines():
+        return _unusable(program, f"failed: {said[0].rstrip('. ')}")
+    status = status or run.returncode
+    if status < 0:
+        return _unusable(program, f"was killed by signal {-status}")
+    # Windows' own codes are known in hexadecimal.
+    shown = f"0x{status:X}" if status > 0xFFFF else str(status)
+    return _unusable(program, f"ended with status {shown} and wrote no animation")
 
 
 def _start_failure(error: OSError) -> str:
@@ -120,20 +133,6 @@ def _start_failure(error: OSError) -> str:
     # Windows leaves a gap for the program's name in some messages.
     text = (error.strerror or str(error)).replace("%1", "it").rstrip(". ")
     return f"may not run: {text[:1].lower()}{text[1:]}" + (f" (Windows error {code})" if code else "")
-
-
-def _failure(program: str, status: int, log: str) -> Exception:
-    # These are faults of the disk, and ffmpeg words them so in every language.
-    for code, words in ((errno.ENOSPC, "No space left on device"), (errno.EFBIG, "File too large")):
-        if words in log:
-            return OSError(code, os.strerror(code))
-    if said := log.strip().splitlines():
-        return _unusable(program, f"failed: {said[0].rstrip('. ')}")
-    if status < 0:
-        return _unusable(program, f"was killed by signal {-status}")
-    # Windows' own codes are known in hexadecimal.
-    shown = f"0x{status:X}" if status > 0xFFFF else str(status)
-    return _unusable(program, f"ended with status {shown} and wrote no animation")
 
 
 def _ffmpeg() -> str:
