@@ -11,10 +11,10 @@ import shapely
 from cadlink.analysis.project import Project
 from cadlink.analysis.study import Study, Subject
 from cadlink.core.errors import InputError, NoSolutionError, known_name
+from cadlink.fitting.refine import Layout
 from cadlink.fitting.search import Search
-from cadlink.fitting.settle import Trial
 
-# Trials that the full check is asked about.
+# The number of layouts that get the full check.
 CHECKED = 3
 
 
@@ -46,9 +46,11 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     search = Search(study, progress)
     ranked = search.ranked()
     answers = []
-    for trial in itertools.chain(itertools.islice(search.plainer(ranked[0]), 1), ranked[:CHECKED]):
-        answers.append(_checked(study, trial, search.family.freedom.limit))
-        if answers[-1].fits or trial.gap < study.project.space.clearance - 3 * search.tolerance:
+    for layout in itertools.chain(
+        itertools.islice(search.simpler_placements(ranked[0]), 1), ranked[:CHECKED]
+    ):
+        answers.append(_checked(study, layout, search.designs.freedom.limit))
+        if answers[-1].fits or layout.gap < study.project.space.clearance - 3 * search.tolerance:
             break
     if progress:
         progress(100, 100)
@@ -66,26 +68,26 @@ def _refuse_buried_pins(study: Study) -> None:
                 )
 
 
-def _checked(study: Study, trial: Trial, limit: float) -> Fitted:
-    given, found = study.design.placement, trial.placement
-    # Far below any tolerance, and short of the rounding noise.
+def _checked(study: Study, layout: Layout, limit: float) -> Fitted:
+    given, found = study.design.placement, layout.placement
+    # The origin is rounded far below any tolerance, and short of the rounding noise.
     decimals = 9 - math.floor(math.log10(study.linkage.size))
     placement: dict[str, Any] = {
         "mirror": found.mirror,
         "angle": given.angle if found.angle == given.angle else round(180 - (180 - found.angle) % 360, 9),
         "origin": [round(it, decimals) + 0.0 for it in (found.origin.real, found.origin.imag)],
     }
-    project = replace(study.project, design=trial.sketch.design.placed(**placement))
+    project = replace(study.project, design=layout.candidate.design.placed(**placement))
     worst = Study.of(project).worst
     shortfall = 0.0
     if worst and worst.verdict != "fits":
-        gap = min(trial.gap, 0) if worst.verdict == "collides" else worst.bounds[0]
+        gap = min(layout.gap, 0) if worst.verdict == "collides" else worst.bounds[0]
         shortfall = max(project.space.clearance - gap, study.tolerance)
     return Fitted(
         project=project,
         fits=not shortfall,
         shortfall=shortfall,
-        changes={f"mechanism.{key}": value for key, value in trial.sketch.values.items()}
+        changes={f"mechanism.{key}": value for key, value in layout.candidate.values.items()}
         | {f"placement.{key}": value for key, value in placement.items()},
         min_transmission_angle=limit,
     )

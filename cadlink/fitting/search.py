@@ -1,4 +1,4 @@
-"""The order of the search: scan, settle the promising spots, then follow the best over the free dimensions."""
+"""The order of the search: scan, refine the promising poses, then follow the best over the free dimensions."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -10,206 +10,198 @@ from scipy.optimize import minimize
 
 from cadlink.analysis.study import Study
 from cadlink.core.errors import InputError
-from cadlink.fitting.family import Family, Shares, climb
-from cadlink.fitting.room import Room
+from cadlink.fitting.candidate import Candidate, CenterPose
+from cadlink.fitting.constraint import PlacementConstraint
+from cadlink.fitting.design_space import DesignSpace, Shares, local_maximum
+from cadlink.fitting.free_space import FreeSpace
+from cadlink.fitting.refine import Layout, refine
 from cadlink.fitting.scan import Scan
-from cadlink.fitting.settle import Trial, settle
-from cadlink.fitting.sketch import Sketch, Spot
-from cadlink.fitting.stance import Stance
 
-# For the first round and, if that finds nothing, the second: angles scanned, spots settled, places followed.
+# The effort of the first round and, if that finds nothing, the second: angles scanned, poses refined, poses followed.
 ROUNDS = ((72, 10, 2), (120, 24, 4))
-# Two spots are one place within this many degrees and this share of the reach.
+# Two poses count as the same within this many degrees and this share of the radius.
 SAME_ANGLE, SAME_SHIFT = 15.0, 0.3
-# Over the reach: a design is followed up if it falls short of a fit, or of the nearest miss, by less than the
-# first. After a miss by more than the second there is no further round.
-HOPE, HOPELESS = 0.03, 0.1
-# In shares: where it looks for a better design, past the best that fits.
-BEYOND = (0.01, 0.02, 0.03, 0.04, 0.055, 0.07)
-# Progress is half done after this many trials.
-USUAL_TRIALS = 30
+# Shortfalls, over the radius: a design is followed up if it falls short of a fit, or of the nearest miss, by less
+# than the first. After a miss by more than the second there is no further round.
+NEAR_MISS, FAR_MISS = 0.03, 0.1
+# The steps, in shares, at which the search looks for a better design past the best that fits.
+STEPS_BEYOND = (0.01, 0.02, 0.03, 0.04, 0.055, 0.07)
+# Progress is half done after this many layouts.
+USUAL_LAYOUTS = 30
 
 
 class _Found(Exception):
-    """Ends a climb."""
+    """Ends a maximisation early."""
 
 
 class Search:
     def __init__(self, study: Study, progress: Callable[[int, int], None] | None) -> None:
-        self.family, self.progress, self.given = Family(study), progress, study.design.placement
+        self.designs, self.progress, self.given = DesignSpace(study), progress, study.design.placement
         self.options, space = study.project.fit, study.project.space
         self.random = np.random.default_rng(self.options.seed)
-        self.tolerance, given = self.family.tolerance, self.family.given
-        # Sketch and room may each be off by this tolerance.
-        self.need = space.clearance + 1.5 * self.tolerance + study.tolerance
-        stance = self.family.stance(given.design, self.given.mirror)
-        home = stance.nearest(given, Spot.of(given, self.given)).point(given.center)
-        self.room = Room(space, given, home, self.tolerance)
-        if self.options.aim == "clearance" and self.room.open and (stance.slides or not study.obstacles):
+        self.tolerance, given = self.designs.tolerance, self.designs.given
+        # Candidate and free space may each be off by this tolerance.
+        self.least_gap = space.clearance + 1.5 * self.tolerance + study.tolerance
+        constraint = self.designs.constraint(given.design, self.given.mirror)
+        initial_center = constraint.nearest(given, CenterPose.of(given, self.given)).point(given.center)
+        self.free = FreeSpace(space, given, initial_center, self.tolerance)
+        unbounded = self.free.open and (constraint.free_axes or not study.obstacles)
+        if self.options.aim == "clearance" and unbounded:
             raise InputError(
                 "the clearance has no maximum here: give a housing, or obstacles and a joint to pin"
             )
-        self.scan = Scan(self.room, space.clearance)
-        self.trials: list[Trial] = []
+        self.scan = Scan(self.free, space.clearance)
+        self.layouts: list[Layout] = []
         # Designs about which the gap has been maximised.
-        self.widened: set[Sketch] = set()
+        self.maximised: set[Candidate] = set()
 
-    def ranked(self) -> list[Trial]:
+    def ranked(self) -> list[Layout]:
         """Those that seem to fit, the best first; then the nearest misses."""
-        spread, sketches = self.family.spread(self.random), self.family.sketch
-        if self.family.tied:
-            self._round(self.family.meeting_pins(spread), *ROUNDS[1])
+        samples, candidates = self.designs.samples(self.random), self.designs.candidate
+        if self.designs.overconstrained:
+            self._round(self.designs.meeting_pins(samples), *ROUNDS[1])
             return self._ranking()
-        favourite = self.favourite = self.family.favourite(spread)
+        unconstrained_best = self.unconstrained_best = self.designs.unconstrained_best(samples)
         if self.options.aim != "clearance":
-            self._settle_best([favourite], ROUNDS[0][0], ROUNDS[0][1] // 2)
+            self._refine_best([unconstrained_best], ROUNDS[0][0], ROUNDS[0][1] // 2)
         for density, effort in enumerate(ROUNDS, 1):
-            gap = max((trial.gap for trial in self.trials), default=-math.inf)
-            if gap < self.need and (density == 1 or gap > self.need - HOPELESS * self.room.reach):
-                self._round([favourite, *filter(None, map(sketches, spread))], *effort)
-                spread = self.family.spread(self.random, density + 1)
+            gap = max((layout.gap for layout in self.layouts), default=-math.inf)
+            if gap < self.least_gap and (density == 1 or gap > self.least_gap - FAR_MISS * self.free.radius):
+                self._round([unconstrained_best, *filter(None, map(candidates, samples))], *effort)
+                samples = self.designs.samples(self.random, density + 1)
         return self._ranking()
 
-    def _fits(self, trial: Trial) -> bool:
-        return trial.gap >= self.need
+    def _fits(self, layout: Layout) -> bool:
+        return layout.gap >= self.least_gap
 
-    def _ranking(self) -> list[Trial]:
-        def rank(trial: Trial) -> tuple[bool, float, float]:
-            counts = self._fits(trial) and self.options.aim != "clearance"
-            return counts, self.family.merit(trial.sketch) * counts, trial.gap
+    def _ranking(self) -> list[Layout]:
+        def rank(layout: Layout) -> tuple[bool, float, float]:
+            if self._fits(layout) and self.options.aim != "clearance":
+                return True, self.designs.score(layout.candidate), layout.gap
+            return False, 0.0, layout.gap
 
-        return sorted(self.trials, key=rank, reverse=True)
+        return sorted(self.layouts, key=rank, reverse=True)
 
-    def _settle(self, sketch: Sketch, stance: Stance, spot: Spot) -> Trial:
-        trial = settle(self.room, sketch, stance, spot, self.need + 4 * self.tolerance, self.tolerance / 10)
-        self.trials.append(trial)
+    def _refine(self, candidate: Candidate, constraint: PlacementConstraint, pose: CenterPose) -> Layout:
+        enough = self.least_gap + 4 * self.tolerance
+        layout = refine(self.free, candidate, constraint, pose, enough, self.tolerance / 10)
+        self.layouts.append(layout)
         if self.progress:
-            self.progress(100 * len(self.trials) // (len(self.trials) + USUAL_TRIALS), 100)
-        return trial
+            self.progress(100 * len(self.layouts) // (len(self.layouts) + USUAL_LAYOUTS), 100)
+        return layout
 
-    def _settle_best(self, sketches: Iterable[Sketch], angles: int, count: int) -> None:
-        starts = []
-        for sketch in dict.fromkeys(sketches):
-            for stance in self.family.stances(sketch):
-                spots = self.scan.spots(sketch, stance, self.given.angle + np.arange(angles) * 360 / angles)
-                costs = np.array([cost for cost, _ in spots])
+    def _refine_best(self, candidates: Iterable[Candidate], angles: int, count: int) -> None:
+        starts, turns = [], self.given.angle + np.arange(angles) * 360 / angles
+        for candidate in dict.fromkeys(candidates):
+            for constraint in self.designs.constraints(candidate):
+                poses = self.scan.poses(candidate, constraint, turns)
+                costs = np.array([cost for cost, _ in poses])
                 dips = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1)))
-                starts += [(*spots[dip], sketch, stance) for dip in dips]
-        taken: list[Spot] = []
-        for _, spot, sketch, stance in sorted(starts, key=lambda start: start[0]):
-            # One place does not use up the whole effort, unless pins leave no other way to its designs.
-            if len(taken) < count and (self.family.tied or sum(self._same(spot, it) for it in taken) < 3):
-                taken.append(spot)
-                self._settle(sketch, stance, spot)
+                starts += [(*poses[dip], candidate, constraint) for dip in dips]
+        taken: list[CenterPose] = []
+        for _, pose, candidate, constraint in sorted(starts, key=lambda start: start[0]):
+            alike = [it for it in taken if self._same(pose, it)]
+            # One pose does not use up the whole effort, unless pins leave no other way to its designs.
+            if len(taken) < count and (self.designs.overconstrained or len(alike) < 3):
+                taken.append(pose)
+                self._refine(candidate, constraint, pose)
 
-    def _same(self, one: Spot, other: Spot) -> bool:
-        near = abs(one.center - other.center) < SAME_SHIFT * self.room.reach
-        return (
-            one.mirror == other.mirror
-            and near
-            and abs(math.remainder(one.angle - other.angle, 360)) < SAME_ANGLE
-        )
+    def _same(self, one: CenterPose, other: CenterPose) -> bool:
+        shift, turn = abs(one.center - other.center), abs(math.remainder(one.angle - other.angle, 360))
+        return one.mirror == other.mirror and shift < SAME_SHIFT * self.free.radius and turn < SAME_ANGLE
 
-    def _round(self, sketches: list[Sketch], angles: int, count: int, places: int) -> None:
-        self._settle_best(sketches, angles, count)
-        if self.family.tied or not self.family.freedom.count:
+    def _round(self, candidates: list[Candidate], angles: int, count: int, breadth: int) -> None:
+        self._refine_best(candidates, angles, count)
+        if self.designs.overconstrained or not self.designs.freedom.count:
             return
-        followed: list[Trial] = []
-        for trial in sorted(self.trials, key=lambda it: -it.gap):
-            if len(followed) < places and not any(self._same(trial.spot, it.spot) for it in followed):
-                followed.append(trial)
-        spread = self.family.spread(self.random, places + 1)
-        for trial in followed:
-            if trial.gap > self.need - HOPE * self.room.reach or not self._fits(self._ranking()[0]):
-                self._sweep(trial, spread, thorough=places > ROUNDS[0][2] and trial in followed[:2])
-        near = 1.5 / len(spread) ** (1 / self.family.freedom.count)
-        for peak in [it for it in self._peaks(near) if it.sketch not in self.widened][: 3 * places - 2]:
+        followed: list[Layout] = []
+        for layout in sorted(self.layouts, key=lambda it: -it.gap):
+            if len(followed) < breadth and not any(self._same(layout.pose, it.pose) for it in followed):
+                followed.append(layout)
+        samples, near_miss = self.designs.samples(self.random, breadth + 1), NEAR_MISS * self.free.radius
+        for layout in followed:
+            if layout.gap > self.least_gap - near_miss or not self._fits(self._ranking()[0]):
+                thorough = breadth > ROUNDS[0][2] and layout in followed[:2]
+                self._vary_dimensions(layout, samples, thorough)
+        near = 1.5 / len(samples) ** (1 / self.designs.freedom.count)
+        peaks = [it for it in self._peaks(near) if it.candidate not in self.maximised]
+        for peak in peaks[: 3 * breadth - 2]:
             best = self._ranking()[0]
-            if peak.gap > min(self.need, best.gap) - HOPE * self.room.reach and self._may_win(peak.sketch):
-                self._widen(peak)
+            if peak.gap > min(self.least_gap, best.gap) - near_miss and self._may_win(peak.candidate):
+                self._maximise_gap(peak)
         if self._fits(best := self._ranking()[0]) and self.options.aim != "clearance":
             self._improve(best, 0.05)
             if self._look_beyond(self._ranking()[0]):
-                self._improve(self._ranking()[0], BEYOND[0] / 2)
+                self._improve(self._ranking()[0], STEPS_BEYOND[0] / 2)
 
-    def _may_win(self, sketch: Sketch) -> bool:
+    def _may_win(self, candidate: Candidate) -> bool:
         best = self._ranking()[0]
         return (
             self.options.aim == "clearance"
             or not self._fits(best)
-            or self.family.merit(sketch) > self.family.merit(best.sketch)
+            or self.designs.score(candidate) > self.designs.score(best.candidate)
         )
 
-    def _sweep(self, place: Trial, spread: list[Shares], thorough: bool) -> None:
+    def _vary_dimensions(self, layout: Layout, samples: list[Shares], thorough: bool) -> None:
         """Many designs at about one angle. Over the dimensions the gap has several peaks, some narrow."""
-        angles, starts = place.spot.angle + np.linspace(-SAME_ANGLE, SAME_ANGLE, 13), []
-        for sketch in filter(self._may_win, filter(None, map(self.family.sketch, spread))):
-            stance = self.family.stance(sketch.design, place.stance.mirror)
-            starts.append(
-                (*min(self.scan.spots(sketch, stance, angles), key=lambda it: it[0]), sketch, stance)
-            )
-        count = len(spread) if thorough else len(spread) // 2
-        for _, spot, sketch, stance in sorted(starts, key=lambda start: start[0])[:count]:
-            self._settle(sketch, stance, spot)
+        angles, starts = layout.pose.angle + np.linspace(-SAME_ANGLE, SAME_ANGLE, 13), []
+        for candidate in filter(self._may_win, filter(None, map(self.designs.candidate, samples))):
+            constraint = self.designs.constraint(candidate.design, layout.constraint.mirror)
+            cost, pose = min(self.scan.poses(candidate, constraint, angles), key=lambda it: it[0])
+            starts.append((cost, pose, candidate, constraint))
+        count = len(samples) if thorough else len(samples) // 2
+        for _, pose, candidate, constraint in sorted(starts, key=lambda start: start[0])[:count]:
+            self._refine(candidate, constraint, pose)
 
-    def _neighbours(self, trial: Trial) -> list[Trial]:
-        """The trials at its place."""
-        return [it for it in self.trials if self._same(it.spot, trial.spot)]
-
-    def _peaks(self, near: float) -> list[Trial]:
-        """Trials that may still win, and that no other at their place and `near` their shares surpasses."""
-        peaks: list[Trial] = []
-        for trial in sorted(self.trials, key=lambda it: -it.gap):
-            rivals = (
-                it
-                for it in self._neighbours(trial)
-                if math.dist(it.sketch.shares, trial.sketch.shares) < near
-            )
-            if self._may_win(trial.sketch) and not any(it.gap > trial.gap for it in rivals):
-                peaks.append(trial)
+    def _peaks(self, near: float) -> list[Layout]:
+        """Layouts that may still win, and that no other in their pose and `near` their shares surpasses."""
+        peaks: list[Layout] = []
+        for layout in sorted(self.layouts, key=lambda it: -it.gap):
+            rivals = (it for it in self.layouts if it.gap > layout.gap and self._same(it.pose, layout.pose))
+            distances = (math.dist(it.candidate.shares, layout.candidate.shares) for it in rivals)
+            if self._may_win(layout.candidate) and all(it >= near for it in distances):
+                peaks.append(layout)
         return peaks
 
-    def _gap_near(self, start: Trial) -> Callable[[Shares], float]:
-        """The gap as a function of the shares, each design settled from the nearest one known."""
-        known = {start.sketch.shares: start}
+    def _gap_near(self, start: Layout) -> Callable[[Shares], float]:
+        """The gap as a function of the shares, each design refined from the nearest one known."""
+        known = {start.candidate.shares: start}
 
         def gap(shares: Shares) -> float:
             if shares not in known:
-                if (sketch := self.family.sketch(shares)) is None:
-                    return -self.room.reach
-                nearest = min(known, key=lambda it: math.dist(it, shares) - known[it].gap / self.room.reach)
-                stance = self.family.stance(sketch.design, start.stance.mirror)
-                known[shares] = self._settle(sketch, stance, known[nearest].spot)
+                if (candidate := self.designs.candidate(shares)) is None:
+                    return -self.free.radius
+                nearest = min(known, key=lambda it: math.dist(it, shares) - known[it].gap / self.free.radius)
+                constraint = self.designs.constraint(candidate.design, start.constraint.mirror)
+                known[shares] = self._refine(candidate, constraint, known[nearest].pose)
             return known[shares].gap
 
         return gap
 
-    def _widen(self, start: Trial) -> None:
+    def _maximise_gap(self, start: Layout) -> None:
         gap = self._gap_near(start)
 
         def gap_until_fit(shares: Shares) -> float:
-            if gap(shares) >= self.need and self.options.aim != "clearance":
+            if gap(shares) >= self.least_gap and self.options.aim != "clearance":
                 raise _Found
             return gap(shares)
 
-        known = len(self.trials)
+        known = len(self.layouts)
         with suppress(_Found):
-            climb(gap_until_fit, start.sketch.shares, 0.03 * len(start.sketch.shares), 1e-3)
-        self.widened.update(trial.sketch for trial in self.trials[known:])
+            local_maximum(gap_until_fit, start.candidate.shares, 0.03 * len(start.candidate.shares), 1e-3)
+        self.maximised.update(layout.candidate for layout in self.layouts[known:])
 
-    def _look_beyond(self, best: Trial) -> bool:
+    def _look_beyond(self, best: Layout) -> bool:
         """Whether a better design fits beyond a step in the default link sizes, which stops an optimiser."""
-        gap, first = self._gap_near(best), np.array(best.sketch.shares)
-        way = np.array(self.favourite.shares) - first
-        for step in (it for it in BEYOND if it < np.linalg.norm(way)):
-            if (
-                gap(tuple((first + step * way / np.linalg.norm(way)).tolist()))
-                < self.need - HOPE * self.room.reach
-            ):
+        gap, first = self._gap_near(best), np.array(best.candidate.shares)
+        direction = np.array(self.unconstrained_best.shares) - first
+        for step in (it for it in STEPS_BEYOND if it < np.linalg.norm(direction)):
+            shares = first + step * direction / np.linalg.norm(direction)
+            if gap(tuple(shares.tolist())) < self.least_gap - NEAR_MISS * self.free.radius:
                 break
         return self._ranking()[0] is not best
 
-    def _improve(self, start: Trial, step: float) -> None:
+    def _improve(self, start: Layout, step: float) -> None:
         """Spends what is to spare on the aim."""
         gap = self._gap_near(start)
 
@@ -217,56 +209,53 @@ class Search:
             return tuple(shares.clip(0, 1).tolist())
 
         def loss(shares: np.ndarray) -> float:
-            return -self.family.merit(sketch) if (sketch := self.family.sketch(clipped(shares))) else 10.0
+            candidate = self.designs.candidate(clipped(shares))
+            return -self.designs.score(candidate) if candidate else 10.0
 
-        def spare(shares: np.ndarray) -> float:
-            return (gap(clipped(shares)) - self.need - self.tolerance) / self.room.reach
+        def margin(shares: np.ndarray) -> float:
+            return (gap(clipped(shares)) - self.least_gap - self.tolerance) / self.free.radius
 
-        first = np.array(start.sketch.shares)
+        first = np.array(start.candidate.shares)
         minimize(
             loss,
             first,
             method="COBYLA",
             bounds=[(0, 1)] * len(first),
-            constraints={"type": "ineq", "fun": spare},
+            constraints={"type": "ineq", "fun": margin},
             options={"rhobeg": step, "tol": 1e-3, "maxiter": 15 * len(first)},
         )
 
-    def plainer(self, trial: Trial) -> Iterator[Trial]:
+    def simpler_placements(self, layout: Layout) -> Iterator[Layout]:
         """Placements of the same design that a designer would rather have, and that serve as well."""
-        sketch, stances = trial.sketch, self.family.stances(trial.sketch)
-        least = (
-            trial.gap - self.tolerance
-            if self.options.aim == "clearance" or not self._fits(trial)
-            else self.need
-        )
-        for stance in stances[:1]:
-            placement = stance.nearest(sketch, Spot.of(sketch, self.given))
-            if (gap := self.room.gap(sketch, placement)) >= least:
-                yield Trial(sketch, stance, placement, gap)
-        tries: list[tuple[Stance, Spot]] = []
-        for stance in stances:
-            spots = self.scan.spots(
-                sketch, stance, np.array(list(dict.fromkeys([self.given.angle, 0, 90, -90, 180])))
-            )
-            tries += [(stance, spot) for cost, spot in spots if cost < 2]
-        tries += [
-            (trial.stance, replace(trial.spot, angle=round(trial.spot.angle, digits))) for digits in range(4)
-        ]
-        for stance, spot in tries:
-            found = self._settle(
-                sketch, stance if stance.angle is not None else replace(stance, angle=spot.angle), spot
-            )
+        candidate, constraints = layout.candidate, self.designs.constraints(layout.candidate)
+        least = self.least_gap
+        if self.options.aim == "clearance" or not self._fits(layout):
+            least = layout.gap - self.tolerance
+        for constraint in constraints[:1]:
+            placement = constraint.nearest(candidate, CenterPose.of(candidate, self.given))
+            if (gap := self.free.gap(candidate, placement)) >= least:
+                yield Layout(candidate, constraint, placement, gap)
+        tries: list[tuple[PlacementConstraint, CenterPose]] = []
+        angles = np.array(list(dict.fromkeys([self.given.angle, 0, 90, -90, 180])))
+        for constraint in constraints:
+            poses = self.scan.poses(candidate, constraint, angles)
+            tries += [(constraint, pose) for cost, pose in poses if cost < 2]
+        for digits in range(4):
+            tries.append((layout.constraint, replace(layout.pose, angle=round(layout.pose.angle, digits))))
+        for constraint, pose in tries:
+            fixed = constraint if constraint.angle is not None else replace(constraint, angle=pose.angle)
+            found = self._refine(candidate, fixed, pose)
             if found.gap >= least:
                 yield self._rounded(found, max(least, 0.9 * found.gap))
 
-    def _rounded(self, trial: Trial, least: float) -> Trial:
-        at = trial.placement.origin
-        coarsest = -math.floor(math.log10(self.room.reach / 100))
-        for digits in range(coarsest, coarsest + 4) if len(trial.stance.slides) == 2 else ():
-            placement = replace(
-                trial.placement, origin=complex(round(at.real, digits), round(at.imag, digits))
-            )
-            if (gap := self.room.gap(trial.sketch, placement)) >= least:
-                return replace(trial, placement=placement, gap=gap)
-        return trial
+    def _rounded(self, layout: Layout, least: float) -> Layout:
+        if len(layout.constraint.free_axes) < 2:
+            return layout
+        at = layout.placement.origin
+        coarsest = -math.floor(math.log10(self.free.radius / 100))
+        for digits in range(coarsest, coarsest + 4):
+            origin = complex(round(at.real, digits), round(at.imag, digits))
+            placement = replace(layout.placement, origin=origin)
+            if (gap := self.free.gap(layout.candidate, placement)) >= least:
+                return replace(layout, placement=placement, gap=gap)
+        return layout

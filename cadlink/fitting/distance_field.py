@@ -1,4 +1,4 @@
-"""An area that tells, for many points at once, how far outside it each lies."""
+"""The signed distance from an area, for many points at once."""
 
 import numpy as np
 import shapely
@@ -11,15 +11,15 @@ from cadlink.geometry.edge_tree import nearest_on
 from cadlink.geometry.shapes import Shape
 
 MOST_SAMPLES = 40_000
-# Along the edge, over the mechanism's reach: samples that find the nearest side, and probes.
+# The spacing along the edge, over the mechanism's radius, of the samples that find the nearest side and of probes.
 SAMPLE_SPACING = 1 / 150
 PROBE_SPACING = 1 / 10
 
 
-class Solid:
-    """With `inverted`, the solid is everything outside `area`."""
+class DistanceField:
+    """With `inverted`, distances are from everything outside `area`."""
 
-    def __init__(self, area: BaseGeometry, reach: float, inverted: bool = False) -> None:
+    def __init__(self, area: BaseGeometry, radius: float, inverted: bool = False) -> None:
         self.area, self.sign = area, -1 if inverted else 1
         shapely.prepare(area)
         shape = Shape(tuple(rings_of(area)))
@@ -28,16 +28,16 @@ class Solid:
             [np.argsort(shape.following), np.arange(len(self._starts)), shape.following]
         )
         sides = self._ends - self._starts
-        spacing = max(reach * SAMPLE_SPACING, area.length / MOST_SAMPLES)
+        spacing = max(radius * SAMPLE_SPACING, area.length / MOST_SAMPLES)
         pieces = np.ceil(np.abs(sides) / spacing).astype(int)
         self._side = np.repeat(np.arange(len(sides)), pieces)
         piece = np.arange(len(self._side)) - (np.cumsum(pieces) - pieces)[self._side]
         samples = self._starts[self._side] + sides[self._side] * (piece + 0.5) / pieces[self._side]
         self._tree = KDTree(xy(samples), leafsize=32, compact_nodes=False)
-        # Two solids that are apart come nearest at a corner that juts out. The rest notice a crossing.
-        jutting = self.sign * cross(sides[self._neighbours[0]], sides) > 0
+        # Two areas that are apart come nearest at a corner that juts out. The rest notice a crossing.
+        convex = self.sign * cross(sides[self._neighbours[0]], sides) > 0
         self.probes: Points = np.append(
-            self._starts[jutting], samples[:: round(PROBE_SPACING / SAMPLE_SPACING)]
+            self._starts[convex], samples[:: round(PROBE_SPACING / SAMPLE_SPACING)]
         )
 
     def distances(self, points: Points) -> tuple[Reals, Points]:

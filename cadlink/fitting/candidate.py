@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from cadlink.fitting.solid import Solid
+from cadlink.fitting.distance_field import DistanceField
 from cadlink.geometry.contour import as_points
 from cadlink.kinematics.placement import Placement
 from cadlink.mechanisms.design import Design
@@ -14,7 +14,7 @@ from cadlink.mechanisms.freedom import Values
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class Candidate:
     """`values` are the keys that make the design, at these `shares`. `area` is before placement."""
 
     design: Design
@@ -27,26 +27,26 @@ class Sketch:
         return complex(as_points(self.area.centroid)[0])
 
     @cached_property
-    def reach(self) -> float:
+    def radius(self) -> float:
         return float(np.abs(as_points(self.area) - self.center).max())
 
     @cached_property
-    def solid(self) -> Solid:
-        return Solid(self.area, self.reach)
+    def field(self) -> DistanceField:
+        return DistanceField(self.area, self.radius)
 
 
 @dataclass(frozen=True)
-class Spot:
-    """Where a sketch stands, by its center, so that it also suits a sketch of other dimensions."""
+class CenterPose:
+    """Where a candidate stands, by its center, so that it also suits a candidate of other dimensions."""
 
     mirror: bool
     angle: float
     center: complex
 
     @classmethod
-    def of(cls, sketch: Sketch, placement: Placement) -> "Spot":
-        return cls(placement.mirror, placement.angle, placement.point(sketch.center))
+    def of(cls, candidate: Candidate, placement: Placement) -> "CenterPose":
+        return cls(placement.mirror, placement.angle, placement.point(candidate.center))
 
-    def placement(self, sketch: Sketch) -> Placement:
+    def placement(self, candidate: Candidate) -> Placement:
         turned = Placement(self.mirror, self.angle)
-        return replace(turned, origin=self.center - turned.vector(sketch.center))
+        return replace(turned, origin=self.center - turned.vector(candidate.center))
