@@ -14,12 +14,12 @@ CLASH = "#f3b9b9"
 PATH = "#d9730d"
 VERDICTS = {"fits": "#1b7f3b", "too-close": "#b45f06", "collides": "#c62828"}
 LINKS = ("#3b7dc4", "#f0a63a", "#4fa37c", "#9370c4", "#3fb0c2", "#c98a6b", "#d67fb0", "#9aa84a")
-# Of charts: dark enough for text, and distinct for the colour-blind.
+# The curves of charts: dark enough for text, and distinct for the colour-blind.
 CURVES = ("#1f6cb8", "#c4620a", "#1d8a63", "#7b52b3", "#0e8ca1", "#9c5b3c", "#b8498a", "#6f7d1c")
 MARK = "#c62828"
 FEASIBLE = "#dcf0e1"
 FEASIBLE_EDGE = "#7dbb8f"
-# Those that fill whole areas of a frame.
+# The colours that fill whole areas of a frame.
 FLAT = ("#ffffff", INK, ENVELOPE, STEEL, OBSTACLE, CLASH, *VERDICTS.values(), *LINKS)
 
 

@@ -10,7 +10,7 @@ from matplotlib.ft2font import FT2Font
 from cadlink.export.lettering import font_folder
 
 OWN_FAMILY = "DejaVu Sans"
-# Those of Windows, macOS and Linux for Chinese, Japanese, Korean and Thai.
+# The fonts of Windows, macOS and Linux for Chinese, Japanese, Korean and Thai.
 FAMILIES = (
     *("Microsoft YaHei", "Microsoft JhengHei", "Yu Gothic", "Malgun Gothic", "Leelawadee UI"),
     *("Arial Unicode MS", "Hiragino Sans GB", "Hiragino Sans", "Apple SD Gothic Neo", "Thonburi"),

@@ -6,7 +6,7 @@ from cadlink.analysis.study import Study
 from cadlink.analysis.summary import plain
 from cadlink.export.fallback_fonts import best_font
 
-# Of a text, in a warning.
+# How many characters of a text a warning shows.
 MOST_SHOWN = 30
 
 

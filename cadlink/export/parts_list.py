@@ -22,7 +22,7 @@ class PartRow:
 
     def size_text(self, design: Design) -> str:
         return " × ".join(
-            "Ø" * (name in ("diameter", "bore")) + length_text(design, size)
+            ("Ø" if name in ("diameter", "bore") else "") + length_text(design, size)
             for name, size in self.sizes.items()
         )
 

@@ -50,10 +50,8 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
     for part in study.parts:
         origin, turn = (0j, 1 + 0j)
         if part.body:
-            origin, turn = (
-                complex(poses[part.body].origin.value[0]),
-                complex(poses[part.body].rotation.value[0]),
-            )
+            pose = poses[part.body]
+            origin, turn = complex(pose.origin.value[0]), complex(pose.rotation.value[0])
         contours = [it.placed(0j, unit, placement.mirror) for it in part.contours]
         at, degrees = study.place(origin) * unit, cmath.phase(placement.vector(turn)) * 180 / cmath.pi
         solid = _extruded(contours, part, unit).moved(
@@ -97,7 +95,7 @@ def solid_bytes(study: Study, suffix: str) -> bytes:
         if not (shape.label.isascii() and shape.label.replace(" ", "").replace("-", "").isalnum()):
             stand_in = f"cadlink:{len(names)}"
             names[stand_in], shape.label = shape.label, stand_in
-    # It cannot open every path, and does not say why it failed.
+    # Open CASCADE cannot open every path, and does not say why it failed.
     with tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
         path = Path(folder, f"assembly{suffix}")
         if suffix == ".stl":

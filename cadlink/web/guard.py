@@ -14,7 +14,7 @@ HEADERS = {
 
 def guarded(app: ASGIApp, port: int) -> ASGIApp:
     # Another name for this address is a site that has pointed its DNS here.
-    hosts = [name + f":{port}" * (port != 80) for name in ("127.0.0.1", "localhost")]
+    hosts = [name if port == 80 else f"{name}:{port}" for name in ("127.0.0.1", "localhost")]
 
     async def guard(scope: Scope, receive: Receive, send: Send) -> None:
         async def marked(message: Message) -> None:
@@ -25,8 +25,7 @@ def guarded(app: ASGIApp, port: int) -> ASGIApp:
         headers = Headers(scope=scope)
         host = headers.get("host", "").lower()
         ours = host in hosts and headers.get("origin", f"http://{host}") == f"http://{host}"
-        await (app if ours else PlainTextResponse(f"Open the page as http://{hosts[0]}/", 403))(
-            scope, receive, marked
-        )
+        respond = app if ours else PlainTextResponse(f"Open the page as http://{hosts[0]}/", 403)
+        await respond(scope, receive, marked)
 
     return guard

@@ -61,11 +61,9 @@ def scene_of(study: Study) -> dict[str, Any]:
     def within(inputs: ArrayLike) -> Any:
         low, high = sorted((linkage.start, linkage.end))
         values = np.asarray(inputs)
-        return (
-            np.where((values < low) | (values > high), low + (values - low) % (high - low), values)
-            if linkage.full_turn
-            else values.clip(low, high)
-        )
+        if not linkage.full_turn:
+            return values.clip(low, high)
+        return np.where((values < low) | (values > high), low + (values - low) % (high - low), values)
 
     marked = within([*(value for _, value in design.stations), *([study.worst.input] if study.worst else [])])
     inputs = np.union1d(linkage.inputs(STEPS), marked)

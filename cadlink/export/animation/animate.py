@@ -24,7 +24,7 @@ SMALLEST_SIDE, LARGEST_SIDE = 64, 4096
 MOST_FPS = {".gif": 50, ".mp4": 240}
 LEAST_FPS = 0.1
 
-# Is told how much is done, and of how much.
+# A callback that is told how much is done, and of how much.
 Progress = Callable[[int, int], None]
 
 

@@ -14,6 +14,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import design_rows, plain, verdict_text
@@ -70,33 +71,29 @@ class Frames:
     def _contours(self, contours: list[Contour]) -> Path:
         return ring_path(contour.flattened(self.fine) for contour in contours)
 
+    def _blocked(self, area: BaseGeometry) -> Iterator[Path]:
+        """The part of `area` that each obstacle takes."""
+        for obstacle in self.study.obstacles:
+            region = obstacle.region.shape(self.fine)
+            part = area.difference(region) if obstacle.housing else area.intersection(region)
+            if part.area:
+                yield area_path(part)
+
     def _scenery(self) -> None:
         study = self.study
         corners = [(corner - self.shift) / self.scale for corner in (-9 - 9j, complex(*self.size) + 9 + 9j)]
         seen = shapely.box(*xy(corners).ravel())
-        outlines = []
-        for obstacle in study.obstacles:
-            area = obstacle.region.shape(self.fine)
-            solid = seen.difference(area) if obstacle.housing else seen.intersection(area)
-            if solid.area:
-                outlines.append(area_path(solid))
-                self._patch(outlines[-1], colors.OBSTACLE, "none", 0)
+        outlines = list(self._blocked(seen))
+        for outline in outlines:
+            self._patch(outline, colors.OBSTACLE, "none", 0)
         swept = area_path(study.envelope.simplify(self.fine))
         self._patch(swept, colors.ENVELOPE, colors.ENVELOPE_EDGE, 1)
-        for obstacle in study.obstacles:
-            area = obstacle.region.shape(self.fine)
-            clash = study.envelope.difference(area) if obstacle.housing else study.envelope.intersection(area)
-            if clash.area:
-                self._patch(area_path(clash), colors.CLASH, "none", 0)
+        for clash in self._blocked(study.envelope):
+            self._patch(clash, colors.CLASH, "none", 0)
         for outline in outlines:
             self._patch(outline, "none", colors.OBSTACLE_EDGE, 1.4)
-        self._patch(
-            self._contours(study.frame.grounds),
-            "none",
-            colors.MUTED,
-            0,
-            hatch="/" * max(1, round(2 / self.unit)),
-        )
+        hatch = "/" * max(1, round(2 / self.unit))
+        self._patch(self._contours(study.frame.grounds), "none", colors.MUTED, 0, hatch=hatch)
         for edge in study.frame.edges:
             self._patch(Path(xy(edge)), "none", colors.INK, 1.4)
         for bracket in study.frame.brackets:
@@ -108,16 +105,8 @@ class Frames:
         self, text: str, x: float, y: float, size: float, color: str, room: float = math.inf, **style: Any
     ) -> None:
         """Smaller, and then shorter, until it fits its room. Places and sizes are in pixels of the usual size."""
-        artist = self.figure.text(
-            x * self.unit,
-            y * self.unit,
-            plain(text)[:300],
-            transform=None,
-            color=color,
-            fontsize=size * self.unit,
-            va="center",
-            **style,
-        )
+        style |= {"transform": None, "color": color, "fontsize": size * self.unit, "va": "center"}
+        artist = self.figure.text(x * self.unit, y * self.unit, plain(text)[:300], **style)
         excess = artist.get_window_extent().width / (room * self.unit)
         if excess > 1:
             artist.set_fontsize(size * self.unit / min(excess, 1.3))
@@ -134,42 +123,20 @@ class Frames:
         for y in (self.window[0].imag, self.window[1].imag):
             self._patch(Path([(0, y), (self.size[0], y)]), "none", colors.FAINT, 1, transform=None, snap=True)
         title = study.project.sheet.title or study.project.name
-        asked = ", ".join(f"{name} {value}" for name, value in design_rows(design).get("Requirements", []))
+        texts = {key: ", ".join(map(" ".join, rows)) for key, rows in design_rows(design).items()}
+        asked = ", ".join(filter(None, [design.type, texts.get("Requirements")]))
         self._text(title, RIM, height - 19, 18, colors.INK, 0.4 * width - RIM, weight="bold")
-        self._text(
-            ", ".join(filter(None, [design.type, asked])),
-            width - RIM,
-            height - 19,
-            13,
-            colors.MUTED,
-            0.6 * width - 2 * RIM,
-            ha="right",
-        )
-        if study.worst:
-            self._text(
-                verdict_text(study) or "",
-                RIM,
-                height - 43,
-                13,
-                colors.VERDICTS[study.worst.verdict],
-                width - 2 * RIM,
-            )
-        else:
-            sizes = ", ".join(f"{name} {value}" for name, value in design_rows(design).get("Dimensions", []))
-            self._text(sizes, RIM, height - 43, 13, colors.MUTED, width - 2 * RIM)
+        self._text(asked, width - RIM, height - 19, 13, colors.MUTED, 0.6 * width - 2 * RIM, ha="right")
+        subtitle = verdict_text(study) or texts.get("Dimensions", "")
+        color = colors.VERDICTS[study.worst.verdict] if study.worst else colors.MUTED
+        self._text(subtitle, RIM, height - 43, 13, color, width - 2 * RIM)
         # A scale bar of a round length.
         most = 130 * self.unit / self.scale
         length = max(step * 10.0 ** math.floor(math.log10(most / step)) for step in (1, 2, 5))
         right, y = (width - RIM) * self.unit, 11 * self.unit
         left, tick = right - length * self.scale, y + 5 * self.unit
-        self._patch(
-            Path([(left, tick), (left, y), (right, y), (right, tick)]),
-            "none",
-            colors.INK,
-            1,
-            transform=None,
-            snap=True,
-        )
+        bar = Path([(left, tick), (left, y), (right, y), (right, tick)])
+        self._patch(bar, "none", colors.INK, 1, transform=None, snap=True)
         self._text(f"{number_text(length)} {study.units}", width - RIM, 29, 12, colors.MUTED, ha="right")
         for column, label in enumerate(self._readout(frame_instants(study, 1))):
             self._text(label, self._column(column), 33, 11, colors.MUTED, 185)
@@ -243,20 +210,11 @@ class Frames:
         if worst is None:
             return []
         color, center = colors.VERDICTS[worst.verdict], worst.point * self.scale + self.shift
-        ring = Circle(
-            (center.real, center.imag),
-            9 * self.unit,
-            fill=False,
-            edgecolor=color,
-            linewidth=2 * self.unit,
-            transform=None,
-            animated=True,
-        )
+        ring = Circle((center.real, center.imag), 9 * self.unit, fill=False, transform=None, animated=True)
+        ring.set(edgecolor=color, linewidth=2 * self.unit)
         self.figure.add_artist(ring)
-        return [
-            ring,
-            self._patch(Path(xy([worst.point, worst.obstacle_point])), "none", color, 1.5, animated=True),
-        ]
+        line = Path(xy([worst.point, worst.obstacle_point]))
+        return [ring, self._patch(line, "none", color, 1.5, animated=True)]
 
 
 class _Glyphs:
@@ -270,13 +228,9 @@ class _Glyphs:
         if character not in self.known:
             outline = TextPath((0, 0), f"{character}|", prop=self.font)
             bar = TextPath((0, 0), "|", prop=self.font)
-            count = len(outline.vertices) - len(bar.vertices)
-            advance = float(np.asarray(outline.vertices)[count, 0] - np.asarray(bar.vertices)[0, 0])
-            self.known[character] = (
-                np.asarray(outline.vertices)[:count],
-                np.asarray(outline.codes)[:count],
-                advance,
-            )
+            vertices, count = np.asarray(outline.vertices), len(outline) - len(bar)
+            advance = float(vertices[count, 0] - np.asarray(bar.vertices)[0, 0])
+            self.known[character] = vertices[:count], np.asarray(outline.codes)[:count], advance
         return self.known[character]
 
     def path(self, texts: list[str], places: list[complex]) -> Path:

@@ -24,7 +24,7 @@ from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, writing_errors
 
 Pixels = NDArray[np.uint8]
-# From a file's name to the path to write: `replacing` or `in_place`.
+# A function from a file's name to the path to write: `replacing` or `in_place`.
 Opener = Callable[[PathLike], AbstractContextManager[Path]]
 
 # Players assume BT.709 for large pictures and BT.601 for small ones, unless the file says which.

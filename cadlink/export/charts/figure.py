@@ -18,7 +18,7 @@ from cadlink.export.charts.plots import KINDS, transfer_plots
 from cadlink.export.plotting import house_style
 from cadlink.mechanisms.plot import GREY, Curve, Plot
 
-# In inches.
+# The figure's sizes and margins, in inches.
 WIDTH, AXES_HEIGHTS = 10.5, (3.3, 2.4)
 LEFT, RIGHT, ABOVE, BELOW, TITLE, LEGEND_ROW = 0.8, 0.15, 0.42, 0.52, 0.32, 0.175
 LONGEST_LABEL = 36
@@ -68,19 +68,15 @@ def figure_of(plots: Sequence[Plot], title: str = "") -> Figure:
         math.ceil(len(names) / _legend_columns(names, cell)) for names in map(_legend_names, plots)
     )
     below = BELOW + LEGEND_ROW * legend_rows + 0.06
-    step = ABOVE + AXES_HEIGHTS[rows - 1] + below
-    height = rows * step + TITLE * bool(title)
+    axes_height = AXES_HEIGHTS[rows - 1]
+    step = ABOVE + axes_height + below
+    height = rows * step + (TITLE if title else 0)
     with house_style():
         figure = Figure((WIDTH, height))
         for number, plot in enumerate(plots):
             left, bottom = cell * (number % columns) + LEFT, step * (rows - 1 - number // columns) + below
-            place = (
-                left / WIDTH,
-                bottom / height,
-                (cell - LEFT - RIGHT) / WIDTH,
-                AXES_HEIGHTS[rows - 1] / height,
-            )
-            _draw(figure.add_axes(place), plot, cell, -BELOW / AXES_HEIGHTS[rows - 1])
+            place = (left / WIDTH, bottom / height, (cell - LEFT - RIGHT) / WIDTH, axes_height / height)
+            _draw(figure.add_axes(place), plot, cell, -BELOW / axes_height)
         figure.text(0.01, 1 - 0.1 / height, title, va="top", fontsize=12, weight="bold", color=colors.INK)
     return figure
 
@@ -100,7 +96,7 @@ def _short(text: str, most: int) -> str:
 
 
 def _tick_text(noise: float, value: float, _: int) -> str:
-    return f"{value * (abs(value) > noise):z.7g}"
+    return f"{value if abs(value) > noise else 0:z.7g}"
 
 
 def _color(number: int) -> str:
@@ -109,14 +105,7 @@ def _color(number: int) -> str:
 
 def _artist(axes: Axes, curve: Curve) -> Any:
     if curve.style == "area":
-        return axes.fill(
-            curve.x,
-            curve.y,
-            facecolor=colors.FEASIBLE,
-            edgecolor=colors.FEASIBLE_EDGE,
-            linewidth=0.6,
-            zorder=0,
-        )[0]
+        return axes.fill(curve.x, curve.y, fc=colors.FEASIBLE, ec=colors.FEASIBLE_EDGE, lw=0.6, zorder=0)[0]
     return axes.plot(curve.x, curve.y, **{"color": _color(curve.color), **STYLES[curve.style]})[0]
 
 
@@ -128,31 +117,15 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
         legend.setdefault(curve.label, _artist(axes, curve))
     for name, value in plot.levels:
         legend[name] = axes.axhline(value, color=colors.INK, linewidth=0.8, linestyle=(0, (6, 3)))
+    label: dict[str, Any] = {"size": 8, "ha": "center"}
+    along_top = axes.get_xaxis_transform()
     for name, value in plot.ticks:
         axes.axvline(value, color=colors.MUTED, linewidth=0.7, linestyle=":")
-        axes.text(
-            value,
-            1.005,
-            name,
-            transform=axes.get_xaxis_transform(),
-            ha="center",
-            va="bottom",
-            color=colors.MUTED,
-            size=8,
-        )
+        axes.text(value, 1.005, name, transform=along_top, va="bottom", color=colors.MUTED, **label)
+    paper = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.8}
     for note in plot.notes:
-        paper = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.8}
-        axes.text(
-            note.x,
-            note.y,
-            note.text,
-            color=_color(note.color),
-            size=8,
-            ha="center",
-            va="center",
-            bbox=paper,
-            in_layout=False,
-        )
+        color = _color(note.color)
+        axes.text(note.x, note.y, note.text, color=color, va="center", bbox=paper, in_layout=False, **label)
     axes.set(
         xlabel=_short(plot.x_label, round(14 * (cell - LEFT))),
         ylabel=_short(plot.y_label, 50),

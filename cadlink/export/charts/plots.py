@@ -22,9 +22,9 @@ from cadlink.mechanisms.record import TYPES
 from cadlink.mechanisms.trade import trade_of
 
 STEPS = 360
-# Over the mechanism's size: how exactly a chart needs areas and distances.
+# How exactly a chart needs areas and distances, over the mechanism's size.
 ROUGHNESS = 3e-4
-# Over its usual size: a quantity that varies by less is drawn as a constant.
+# A quantity that varies by less than this share of its usual size is drawn as a constant.
 NOISE = 1e-6
 
 
@@ -41,9 +41,9 @@ def _over_input(study: Study) -> dict[str, Any]:
             str(number)
         )
     kind = "angle (°)" if linkage.turns else f"travel ({study.units})"
+    leftward = ", runs leftward" if linkage.end < linkage.start else ""
     return {
-        "x_label": f"input: {plain(linkage.driver.body)} {kind}"
-        + ", runs leftward" * (linkage.end < linkage.start),
+        "x_label": f"input: {plain(linkage.driver.body)} {kind}{leftward}",
         "ticks": [(", ".join(numbers), value) for value, numbers in ticks.items()],
     }
 
@@ -174,7 +174,7 @@ def clearance_plots(study: Study) -> list[Plot]:
         raise InputError("a clearance chart needs a region in [space]")
     inputs = np.union1d(study.linkage.inputs(STEPS), [finding.input for finding in study.clearances])
     chord, required = max(study.tolerance, ROUGHNESS / 10 * study.linkage.size), study.project.space.clearance
-    # The nearest few: more lines could not be told apart.
+    # Only the nearest few regions are drawn: more lines could not be told apart.
     nearest = sorted(zip(study.clearances, study.obstacles, strict=True), key=lambda it: it[0].bounds[0])[:6]
     curves = [
         Curve(
@@ -196,7 +196,7 @@ def clearance_plots(study: Study) -> list[Plot]:
             "Distance of the nearest link",
             y_label=study.units,
             curves=[*curves, Curve([study.worst.input], [study.worst.bounds[0]], worst, style="dot")],
-            levels=[(f"required: {number_text(required)} {study.units}", required)] * bool(required),
+            levels=[(f"required: {number_text(required)} {study.units}", required)] if required else [],
             y_span=(-0.03 * highest, 1.05 * highest),
             **_over_input(study),
         )

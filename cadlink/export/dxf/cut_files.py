@@ -13,7 +13,7 @@ from cadlink.geometry.contour import Contour, bounds_of
 from cadlink.machine.kerf import with_kerf
 from cadlink.machine.parts import Part
 
-# Between parts on the common sheet, over the width of a bar.
+# The gap between parts on the common sheet, over the width of a bar.
 SPACING = 0.25
 
 

@@ -19,7 +19,7 @@ ARROW = 3.0
 TEXT_GAP = 1.0
 EXTENSION_GAP = 1.0
 EXTENSION_BEYOND = 1.5
-# From a dimension line to the middle of its text.
+# The distance from a dimension line to the middle of its text.
 LIFT = TEXT_GAP + TEXT_HEIGHT / 2
 # How far beyond the drawing a callout may go; the far places are only a last resort.
 REACH = 110.0

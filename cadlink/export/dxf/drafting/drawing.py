@@ -17,7 +17,7 @@ from cadlink.export.dxf.drafting.title_block import TitleBlock
 from cadlink.export.dxf.drafting.view import View
 from cadlink.geometry.contour import Contour, bounds_of, box_about
 
-# In mm on paper: between the view and the panels of model space, and about the view in its viewport.
+# The gaps between the view and the panels of model space, and about the view in its viewport, in mm on paper.
 PANEL_DISTANCE = 10.0
 VIEW_RIM = 2.5
 
@@ -90,7 +90,7 @@ def _add_viewport(sheet: Paperspace, plan: SheetPlan, shown: Box) -> None:
         view_height=size.imag,
         dxfattribs={"layer": "VIEWPORTS"},
     )
-    # Locked, so that a turn of the mouse wheel does not change the scale.
+    # The viewport is locked, so that a turn of the mouse wheel does not change the scale.
     viewport.dxf.flags |= 0x4000
 
 

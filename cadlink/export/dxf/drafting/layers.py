@@ -10,7 +10,7 @@ LINETYPES = {
     "CENTER2": ("Chain", [7.0, -1.0, 1.0, -1.0]),
     "DASHED2": ("Dashed", [2.0, -1.2]),
 }
-# Colour index, linetype, and weight in hundredths of a mm. The colours show on black and on white.
+# Each layer's colour index, linetype, and weight in hundredths of a mm. The colours show on black and on white.
 LAYERS = {
     "POSITION_1": (7, "Continuous", 50),
     "POSITION_2": (150, "DIVIDE", 25),

@@ -17,7 +17,7 @@ from cadlink.geometry.arcs import fit_path
 from cadlink.mechanisms.design import AngleMark
 
 DIMENSION_STYLE = "CADLINK"
-# In mm on paper.
+# The spacing of hatch lines, in mm on paper.
 HATCH_SPACING = 1.6
 THIN = 18
 
@@ -60,7 +60,7 @@ def _add_dimension_style(document: Drawing, scale: float, decimals: int) -> None
     }
     settings: dict[str, Any] = {name: size / scale for name, size in sizes.items()}
     settings |= {"dimscale": 1, "dimlfac": 1, "dimtsz": 0, "dimtad": 1, "dimtih": 0, "dimtoh": 0}
-    # A decimal point, and no trailing zeros.
+    # Dimensions have a decimal point, and no trailing zeros.
     settings |= {
         "dimdec": min(decimals, 8),
         "dimadec": ANGLE_DECIMALS,
@@ -128,7 +128,7 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
         )
         live = view.decimals_of(mark) == view.decimals <= 8
         # ezdxf turns the arrows round unless the angle leads from the first point to the second.
-        along = angle + 180 * (((end - start) / callout.direction).real < 0)
+        along = angle + 180 if ((end - start) / callout.direction).real < 0 else angle
         text = f"{mark.name} <>" if live else annotation.text
         dimension = model.add_linear_dim(p1=pair(start), p2=pair(end), angle=along, text=text, **common)
         dimension.render()

@@ -23,7 +23,7 @@ def panels_of(study: Study) -> list[Panel]:
         f"{title_of(study)}: {design.type}, {design.source.rstrip('.')}.",
         f"Lengths in {UNIT_NAMES[design.units]} ({design.units}), angles in degrees.",
         *filter(None, [verdict_text(study)]),
-        *[LEFT_OUT] * bool(study.duty),
+        *([LEFT_OUT] if study.duty else []),
         *(f"Warning: {warning}." for warning in study.warnings),
     ]
     parts = [[row.name, str(row.quantity), row.size_text(design)] for row in part_rows(study)]

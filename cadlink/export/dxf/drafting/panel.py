@@ -28,11 +28,11 @@ TALLEST = 125.0
 @dataclass
 class Panel:
     height: float = 0.0
-    # Text, point, height and alignment.
+    # Each text with its point, height and alignment.
     texts: list[tuple[str, complex, float, str]] = field(default_factory=list)
-    # Start, end, and the layer whose look the line has, if any.
+    # Each line's start and end, and the layer whose look it has, if any.
     lines: list[tuple[complex, complex, str | None]] = field(default_factory=list)
-    # Outline, and whether it is hatched.
+    # Each box's outline, and whether it is hatched.
     boxes: list[tuple[Contour, bool]] = field(default_factory=list)
 
     @classmethod
@@ -50,7 +50,7 @@ class Panel:
             style: dict[str, object] = {"layer": layer, "lineweight": 18}
             if like:
                 color, linetype, weight = LAYERS[like]
-                suffix = ON_PAPER * (layer == "SHEET" and linetype != "Continuous")
+                suffix = ON_PAPER if layer == "SHEET" and linetype != "Continuous" else ""
                 style |= {"color": color, "linetype": linetype + suffix, "lineweight": weight}
             layout.add_line(pair(origin + start / scale), pair(origin + end / scale), dxfattribs=style)
         for box, hatched in self.boxes:
@@ -124,7 +124,8 @@ def tables(heading: str, rows: Sequence[Sequence[str]], aligns: str) -> list[Pan
             x = edges[column] + CELL_PADDING if left else edges[column + 1] - CELL_PADDING
             for number, line in enumerate(lines):
                 y = panel.height + ROW_PADDING / 2 + (number + 0.47) * LINE_PITCH
-                panel.texts += [(line, complex(x, -y), TEXT, "LEFT" if left else "RIGHT")] * bool(line)
+                if line:
+                    panel.texts.append((line, complex(x, -y), TEXT, "LEFT" if left else "RIGHT"))
         panel.rule(-1j * panel.height, WIDTH - 1j * panel.height)
         panel.height += max(map(len, cells)) * LINE_PITCH + ROW_PADDING
     for panel in panels:

@@ -30,10 +30,10 @@ from cadlink.export.plotting import NO_DATES, figure_bytes, house_style
 
 MM_PER_INCH = 25.4
 POINTS_PER_MM = 72 / MM_PER_INCH
-# In mm.
+# The thinnest printed line, in mm.
 THINNEST = 0.13
 PNG_DPI = 200
-# Pixels along the longer side, which large paper would otherwise exceed.
+# The most pixels along a PNG's longer side, which large paper would otherwise exceed.
 WIDEST_PNG = 7000
 
 
@@ -80,7 +80,7 @@ class _Ink(Backend):
         super().__init__()
         self.strokes: dict[tuple[str, float], list[Path]] = defaultdict(list)
         self.fills: list[tuple[str, list[Path]]] = []
-        # By the identity of its entity: each text, and the corners of its letters.
+        # Each text and the corners of its letters, by the identity of its entity.
         self.texts: dict[int, tuple[Any, list[Any]]] = {}
 
     def _stroke(self, path: Path, properties: BackendProperties) -> None:

@@ -11,7 +11,7 @@ from cadlink.kinematics.linkage import Linkage
 from cadlink.machine.parts import BASE_PLATE
 from cadlink.mechanisms.design import length_text
 
-# In mm on paper.
+# The sizes of the stack's diagram, in mm on paper.
 PITCH = 6.0
 THICKNESS = 4.4
 PIN = 1.8
@@ -78,7 +78,9 @@ def stack_panel(study: Study) -> Panel:
 
     for joint, x in xs.items():
         panel.texts.append((shortened(joint, TEXT, step - 1), complex(x, -HEADING_ROOM - 2), TEXT, "CENTER"))
-        held = [ys[name] for name in linkage.bodies_on(joint) + [""] * (joint in linkage.fixed)]
+        held = [ys[name] for name in linkage.bodies_on(joint)]
+        if joint in linkage.fixed:
+            held.append(ys[""])
         upright(x, PIN, min(held) - THICKNESS / 2, max(held) + THICKNESS / 2, hatched=joint in stack.pins)
     # A slider's shoe reaches into the base plate, and a block's cheeks to the front of its rod.
     for slider in linkage.guides:

@@ -71,7 +71,7 @@ class TitleBlock:
         if not filled:
             raise InputError(f"the title block {path} is empty")
         self.layout = filled[0]
-        # Before unpacking, which drops what cannot be copied.
+        # The kinds of entity are noted before unpacking, which drops what cannot be copied.
         self._kinds = dict.fromkeys(_kind(it) for it in _nested(self.layout, set()))
         # Attributes in an inserted block are filled like loose ones.
         for insert in [it for it in self.layout if isinstance(it, Insert) and any(_attributes([it]))]:

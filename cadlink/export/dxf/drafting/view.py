@@ -90,7 +90,8 @@ class View:
         lines: list[tuple[complex, complex]] = []
         for body in study.linkage.bodies.values():
             paths = [self.joints[joint] for joint in body.joints]
-            for start, end in zip(paths, paths[1:] + paths[:1] * (len(paths) > 2), strict=False):
+            ends = paths[1:] + paths[:1] if len(paths) > 2 else paths[1:]
+            for start, end in zip(paths, ends, strict=False):
                 lines += zip(start, end, strict=True)
         for joint in study.linkage.fixed:
             center, arm = self.joints[joint][0], 0.85 * study.hardware.width
@@ -134,7 +135,8 @@ class View:
         groups: list[tuple[list[str], complex, float]] = []
         for joint, points in self.joints.items():
             # A1 is A at position 1; P3 at position 1 is P3.1.
-            stem = joint + "." * (joint[-1].isdigit() or any(f"{joint}{n}" in self.joints for n in (1, 2, 3)))
+            ambiguous = joint[-1].isdigit() or any(f"{joint}{n}" in self.joints for n in (1, 2, 3))
+            stem = f"{joint}." if ambiguous else joint
             names = [joint] if joint in study.linkage.fixed else [f"{stem}{number}" for number in (1, 2, 3)]
             for name, point in zip(names, points, strict=False):
                 group = next((it for it in groups if abs(it[1] - point) * scale < SAME_PLACE), None)
