@@ -74,3 +74,8 @@ class Project:
                     f'give read_region units="{self.design.units}"'
                 )
         object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name).strip() or self.design.type)
+
+    def _repr_html_(self) -> str:
+        from cadlink.export.notebook import subject_html
+
+        return subject_html(self)

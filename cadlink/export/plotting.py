@@ -1,5 +1,6 @@
 """What all Matplotlib pictures share: colours, settings that no user's configuration can change, and paths."""
 
+import base64
 import io
 import logging
 import threading
@@ -62,6 +63,10 @@ def figure_bytes(figure: Figure, suffix: str, dpi: float = 150) -> bytes:
     with house_style(texts):
         figure.savefig(content, format=suffix[1:], dpi=dpi, metadata=NO_DATES[suffix], facecolor="white")
     return content.getvalue()
+
+
+def data_uri(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def ring_path(rings: Iterable[Points]) -> Path:

@@ -1,6 +1,5 @@
 """One page that holds everything, pictures too, so that it can be mailed."""
 
-import base64
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,29 +14,35 @@ from cadlink.export.animation.animate import still_png
 from cadlink.export.charts.figure import figure_of
 from cadlink.export.charts.plots import KINDS
 from cadlink.export.parts_list import part_rows
-from cadlink.export.plotting import figure_bytes
+from cadlink.export.plotting import data_uri, figure_bytes
 from cadlink.mechanisms.design import input_text
 from cadlink.mechanisms.record import TYPES
 
 
-def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Sequence[str]) -> str:
-    """Without a `gif` it shows a still frame."""
-    design, project = study.design, study.project
+def rendered(name: str, **values: Any) -> str:
+    """A template of the report's folder, with all text escaped."""
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(template("report")),
         autoescape=True,
         finalize=lambda value: summary.plain(value) if type(value) is str else value,
     )
-    return pages.get_template("report.html").render(
+    return pages.get_template(name).render(values)
+
+
+def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Sequence[str]) -> str:
+    """Without a `gif` it shows a still frame."""
+    design, project = study.design, study.project
+    return rendered(
+        "report.html",
         title=project.sheet.title or project.name,
         design=design,
         verdict=summary.verdict_text(study),
         color=colors.VERDICTS[study.worst.verdict] if study.worst else colors.MUTED,
         warnings=warnings,
         sections=summary.design_rows(design),
-        animation=_uri(gif, "gif") if gif else None,
-        still=None if gif else _uri(still_png(study), "png"),
-        drawing=_uri(sheet_svg, "svg+xml"),
+        animation=data_uri(gif, "gif") if gif else None,
+        still=None if gif else data_uri(still_png(study), "png"),
+        drawing=data_uri(sheet_svg, "svg+xml"),
         positions=_positions(study),
         space=summary.space_rows(study)[:2],
         regions=_regions(study),
@@ -55,10 +60,6 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
     )
 
 
-def _uri(content: bytes, kind: str) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
-
-
 def _charts(study: Study) -> dict[str, dict[str, str]]:
     left_out = {
         "space": not TYPES[study.design.type].diagram,
@@ -66,7 +67,7 @@ def _charts(study: Study) -> dict[str, dict[str, str]]:
         "loads": not study.project.loads,
     }
     return {
-        kind: {"title": title, "uri": _uri(figure_bytes(figure_of(plots_of(study)), ".svg"), "svg+xml")}
+        kind: {"title": title, "uri": data_uri(figure_bytes(figure_of(plots_of(study)), ".svg"), "svg+xml")}
         for kind, (title, plots_of) in KINDS.items()
         if not left_out.get(kind)
     }

@@ -162,6 +162,11 @@ class Region:
         """
         return enclosed_area(self.contours, checked_length("tolerance", tolerance))
 
+    def _repr_html_(self) -> str:
+        from cadlink.export.notebook import region_html
+
+        return region_html(self)
+
 
 def _point(name: str, point: Sequence[float]) -> complex:
     if len(point) != 2:

@@ -175,6 +175,11 @@ class Design:
         point = complex(*checked("origin", Kind.of(Point), origin))
         return replace(self, placement=Placement(bool(mirror), checked_number("angle", angle), point))
 
+    def _repr_html_(self) -> str:
+        from cadlink.export.notebook import subject_html
+
+        return subject_html(self)
+
 
 def length_text(design: Design, length: float) -> str:
     """A length or coordinate to the design's resolution, without its unit."""

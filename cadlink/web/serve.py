@@ -1,11 +1,12 @@
 """Starts the server, on this machine's loopback address only."""
 
+import asyncio
 import socket
 import sys
 import tempfile
 import threading
 import webbrowser
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -31,20 +32,38 @@ def serve(spec: PathLike | None = None, *, port: int | None = None, open_browser
 
     from cadlink.web.routes import application
 
-    with tempfile.TemporaryDirectory(prefix="cadlink-", ignore_cleanup_errors=True) as folder:
-        shelf = Shelf(Path(folder))
+    with ExitStack() as resources:
+        folder = tempfile.TemporaryDirectory(prefix="cadlink-", ignore_cleanup_errors=True)
+        shelf = Shelf(Path(resources.enter_context(folder)))
         start = None if spec is None else shelf.opened(Path(spec))
-        with _listening(port) as listener:
-            port = int(listener.getsockname()[1])
-            app = application(shelf, start, port)
-            address = f"http://{HOST}:{port}/"
-            print(f"The design page is at {address} until you press Ctrl-C.", file=sys.stderr, flush=True)
-            if open_browser:
-                # A text browser would not return.
-                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-            config = uvicorn.Config(app, log_level="critical", lifespan="off", timeout_graceful_shutdown=1)
-            with suppress(KeyboardInterrupt):
-                uvicorn.Server(config).run([listener])
+        listener = resources.enter_context(_listening(port))
+        port = int(listener.getsockname()[1])
+        app, address = application(shelf, start, port), f"http://{HOST}:{port}/"
+        config = uvicorn.Config(app, log_level="critical", lifespan="off", timeout_graceful_shutdown=1)
+        # The folder and the socket now last as long as the server.
+        held = resources.pop_all()
+
+    def run() -> None:
+        with held, suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+
+    background = _loop_is_running()
+    end = "this Python session ends" if background else "you press Ctrl-C"
+    print(f"The design page is at {address} until {end}.", file=sys.stderr, flush=True)
+    if open_browser:
+        # A text browser would not return.
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    if background:
+        threading.Thread(target=run, daemon=True).start()
+    else:
+        run()
+
+
+def _loop_is_running() -> bool:
+    try:
+        return asyncio.get_running_loop().is_running()
+    except RuntimeError:
+        return False
 
 
 def _listening(port: int | None) -> socket.socket:

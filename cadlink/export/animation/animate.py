@@ -2,8 +2,12 @@
 
 import io
 import math
+import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypedDict, Unpack, overload
 
 from PIL import Image
 
@@ -14,7 +18,7 @@ from cadlink.core.units import checked_count, checked_number
 from cadlink.export import colors
 from cadlink.export.animation.frames import USUAL_SIZE, Frames, frame_instants
 from cadlink.export.animation.video import Opener, encoder, palette_of
-from cadlink.export.plotting import house_style
+from cadlink.export.plotting import data_uri, house_style
 
 DEFAULT_FRAMES = 100
 DEFAULT_FPS = 25.0
@@ -28,25 +32,50 @@ LEAST_FPS = 0.1
 Progress = Callable[[int, int], None]
 
 
+@dataclass(frozen=True)
+class Animation:
+    """A GIF that plays in a notebook."""
+
+    gif: bytes = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return f'<img src="{data_uri(self.gif, "gif")}" alt="The motion" style="max-width: 100%">'
+
+
+class _Options(TypedDict, total=False):
+    frames: int | None
+    fps: float | None
+    size: Sequence[int]
+    real_time: bool
+    progress: Progress | None
+
+
+@overload
+def animate(subject: Subject, path: None = None, **options: Unpack[_Options]) -> Animation: ...
+@overload
+def animate(subject: Subject, path: PathLike, **options: Unpack[_Options]) -> None: ...
 def animate(
     subject: Subject,
-    path: PathLike,
+    path: PathLike | None = None,
     *,
     frames: int | None = None,
     fps: float | None = None,
     size: Sequence[int] = USUAL_SIZE,
     real_time: bool = False,
     progress: Progress | None = None,
-) -> None:
-    """Writes one seamless loop of the motion, as .gif or .mp4: by default 100 frames, 25 to the second.
-
-    With `real_time` the loop takes as long as the drive's cycle; give `frames` or `fps`, or neither.
-    """
+) -> Animation | None:
+    """Writes one seamless loop of the motion."""
+    if path is None:
+        with tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
+            file = Path(folder, "motion.gif")
+            animate(subject, file, frames=frames, fps=fps, size=size, real_time=real_time, progress=progress)
+            return Animation(file.read_bytes())
     study, suffix = Study.of(subject), checked_suffix(path, MOST_FPS)
     check_replaceable(path)
     if real_time:
         frames, fps = _in_real_time(study, frames, fps, suffix)
     write_animations(study, [path], frames, fps, size, progress)
+    return None
 
 
 def _in_real_time(study: Study, frames: int | None, fps: float | None, suffix: str) -> tuple[int, float]:
@@ -102,17 +131,13 @@ def write_animations(
         )
     with house_style(), ExitStack() as files:
         scene = Frames(study, (width, height))
-        palette = None
-        if ".gif" in suffixes:
-            palette = palette_of(
-                [image.copy() for image in scene.render(frame_instants(study, 3))], colors.FLAT
-            )
-        writers = [
-            files.enter_context(
-                encoder(path, (width, height), fps, palette if suffix == ".gif" else None, opened)
-            )
-            for path, suffix in zip(paths, suffixes, strict=True)
-        ]
+        writers = []
+        for path, suffix in zip(paths, suffixes, strict=True):
+            palette = None
+            if suffix == ".gif":
+                samples = [image.copy() for image in scene.render(frame_instants(study, 3))]
+                palette = palette_of(samples, colors.FLAT)
+            writers.append(files.enter_context(encoder(path, (width, height), fps, palette, opened)))
         for done, image in enumerate(scene.render(frame_instants(study, frames)), 1):
             for write in writers:
                 write(image)

@@ -15,7 +15,7 @@ from cadlink.analysis.summary import plain
 from cadlink.core.errors import InputError, suggestion
 from cadlink.export import colors
 from cadlink.export.charts.plots import KINDS, transfer_plots
-from cadlink.export.plotting import house_style
+from cadlink.export.plotting import figure_bytes, house_style
 from cadlink.mechanisms.plot import GREY, Curve, Plot
 
 # The figure's sizes and margins, in inches.
@@ -37,6 +37,13 @@ STYLES: dict[str, dict[str, Any]] = {
         "clip_on": False,
     },
 }
+
+
+class Chart(Figure):
+    """A figure that shows itself in a notebook, without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, ".png", 100)
 
 
 def chart(
@@ -72,7 +79,7 @@ def figure_of(plots: Sequence[Plot], title: str = "") -> Figure:
     step = ABOVE + axes_height + below
     height = rows * step + (TITLE if title else 0)
     with house_style():
-        figure = Figure((WIDTH, height))
+        figure = Chart((WIDTH, height))
         for number, plot in enumerate(plots):
             left, bottom = cell * (number % columns) + LEFT, step * (rows - 1 - number // columns) + below
             place = (left / WIDTH, bottom / height, (cell - LEFT - RIGHT) / WIDTH, axes_height / height)
