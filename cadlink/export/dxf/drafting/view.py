@@ -90,8 +90,8 @@ class View:
         lines: list[tuple[complex, complex]] = []
         for body in study.linkage.bodies.values():
             paths = [self.joints[joint] for joint in body.joints]
-            ends = paths[1:] + paths[:1] if len(paths) > 2 else paths[1:]
-            for start, end in zip(paths, ends, strict=False):
+            following = paths[1:] + paths[:1] if len(paths) > 2 else paths[1:]
+            for start, end in zip(paths, following, strict=False):
                 lines += zip(start, end, strict=True)
         for joint in study.linkage.fixed:
             center, arm = self.joints[joint][0], 0.85 * study.hardware.width
