@@ -8,7 +8,29 @@ FORMATS = (".dxf", ".pdf", ".svg", ".png", *SOLID_FORMATS)
 
 
 def draw(subject: Subject, path: PathLike) -> None:
-    """Writes the drawing as .dxf, its sheet as .pdf, .svg or .png, or the assembly as .step or .stl."""
+    """Writes the drawing or the solid model, in the format that the file's name asks for.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        The mechanism.
+    path : str or path
+        A .dxf for the drawing; a .pdf, .svg or .png for its sheet; a .step, .stp or .stl for the assembly,
+        which needs the extra `solid`. An earlier file is replaced only once the new one is whole.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> cadlink.draw(design, "press.dxf")
+    >>> import ezdxf
+    >>> ezdxf.readfile("press.dxf").units == ezdxf.units.MM
+    True
+    """
     suffix = checked_suffix(path, FORMATS)
     check_replaceable(path)
     if suffix in SOLID_FORMATS:

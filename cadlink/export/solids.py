@@ -26,9 +26,33 @@ def available() -> bool:
 
 
 def assembly(subject: Subject, *, position: int = 1) -> Any:
-    """A build123d compound of named, coloured solids at one of the three positions, in mm.
+    """Builds the parts as solids, assembled at one of the three positions. It needs the extra `solid`.
 
-    z points from the base plate's front face toward the viewer.
+    Parameters
+    ----------
+    subject : Design or Project
+        The mechanism.
+    position : int
+        1, 2 or 3.
+
+    Returns
+    -------
+    build123d.Compound
+        Named, coloured solids, in mm. z points from the base plate's front face toward the viewer.
+
+    Raises
+    ------
+    NoSolutionError
+        If the links cannot be stacked in parallel planes.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> project = cadlink.Project(design, links=cadlink.Links(thickness=6))
+    >>> solids = {it.label: it for it in cadlink.assembly(project, position=2).children}
+    >>> round(solids["crank"].bounding_box().size.Z, 3)
+    6.0
     """
     study = Study.of(subject)
     value = study.design.stations[checked_count("position", position, 1, 3) - 1][1]

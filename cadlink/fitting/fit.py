@@ -20,10 +20,30 @@ CHECKED = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Fitted:
-    """What `fit` found. If it does not fit, `project` is the nearest miss, by about `shortfall`.
+    """What `fit` found.
 
-    `changes` holds the keys that make it, in the form that `load` and `save_spec` take.
-    `min_transmission_angle` is the limit that the search kept to.
+    Parameters
+    ----------
+    project : Project
+        The project with the dimensions and placement found. If it does not fit, this is the nearest miss.
+    fits : bool
+        Whether the full check proved the fit.
+    shortfall : float
+        About how much clearance is lacking, in the design's units. It is 0 for a fit.
+    changes : dict
+        The dotted keys that make `project`, in the form that `load` and `save_spec` take.
+    min_transmission_angle : float
+        The limit that the search kept to, in degrees.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> space = cadlink.Space(inside=cadlink.Region.box(-900, -900, 900, 900), clearance=2)
+    >>> project = cadlink.Project(design, space=space, fit=cadlink.Fit(keep=["dimensions"]))
+    >>> found = cadlink.fit(project)
+    >>> found.fits, found.shortfall, found.changes["placement.origin"]
+    (True, 0.0, [0.0, 0.0])
     """
 
     project: Project
@@ -34,9 +54,40 @@ class Fitted:
 
 
 def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None) -> Fitted:
-    """Searches the free dimensions and the placement, with the aim and the pins of the project's `fit`.
+    """Searches the free dimensions and the placement for a mechanism that fits its space.
 
     A fit is proved by the full check. A miss proves nothing: the search does not try every design.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        A project with regions in its `space`, unless its `fit` has the aim "space" or pins a joint or a direction.
+        Its `fit` also says what stays as it is.
+    progress : callable, optional
+        Is called with the steps done and the steps in all.
+
+    Returns
+    -------
+    Fitted
+        The best project that fits, or else the nearest miss.
+
+    Raises
+    ------
+    InputError
+        If there is nothing to fit into, or the aim has no maximum.
+    NoSolutionError
+        If the pins cannot be met, or the regions leave no space.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> space = cadlink.Space(inside=cadlink.Region.box(1000, 0, 1800, 600), clearance=2)
+    >>> project = cadlink.Project(design, space=space, fit=cadlink.Fit(keep=["dimensions"]))
+    >>> cadlink.check(project)["space"]["verdict"]
+    'collides'
+    >>> cadlink.check(cadlink.fit(project).project)["space"]["verdict"]
+    'fits'
     """
     study = Study.of(subject)
     options = study.project.fit

@@ -20,9 +20,28 @@ USUAL_PORT = 8765
 
 
 def serve(spec: PathLike | None = None, *, port: int | None = None, open_browser: bool = True) -> None:
-    """Serves the design page until Ctrl-C, starting with `spec`. It needs the extra `web`.
+    """Serves the design page on this machine, and prints its address. It needs the extra `web`.
 
-    The default port is 8765, or any free one if that is taken; 0 asks for any free one.
+    It blocks until Ctrl-C. Where an event loop is running, as in a notebook, it returns at once,
+    and the page is served until Python ends.
+
+    Parameters
+    ----------
+    spec : str or path, optional
+        The spec that the page starts with. The file is never changed.
+    port : int, optional
+        By default 8765, or any free one if that is taken. 0 asks for any free one.
+    open_browser : bool
+        Whether to open the page in the browser.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> cadlink.serve(port=8000, open_browser=False)  # doctest: +SKIP
     """
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise InputError(

@@ -64,7 +64,45 @@ def animate(
     real_time: bool = False,
     progress: Progress | None = None,
 ) -> Animation | None:
-    """Writes one seamless loop of the motion."""
+    """Makes one seamless loop of the motion, as a file or for a notebook.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        The mechanism.
+    path : str or path, optional
+        The .gif or .mp4 to write. Without it, the animation is returned.
+    frames : int, optional
+        The number of frames, from 2 to 20,000. By default 100.
+    fps : float, optional
+        Frames a second, from 0.1 to 50 for a GIF and to 240 for an MP4. By default 25.
+    size : (int, int)
+        Width and height in pixels, each from 64 to 4096. An MP4 needs even ones.
+    real_time : bool
+        Whether the loop takes as long as the cycle of the project's `drive`. Then give `frames` or `fps`, or neither.
+    progress : callable, optional
+        Is called with the frames done and the frames in all.
+
+    Returns
+    -------
+    Animation or None
+        Without a `path`, an object that plays in a notebook. Otherwise None.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, the file cannot be written, or ffmpeg does not run.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> cadlink.animate(design, "press.gif", frames=4, size=(160, 90))
+    >>> from PIL import Image
+    >>> with Image.open("press.gif") as gif:
+    ...     print(gif.n_frames, gif.size)
+    4 (160, 90)
+    """
     if path is None:
         with tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
             file = Path(folder, "motion.gif")

@@ -49,9 +49,34 @@ class Chart(Figure):
 def chart(
     subject: Subject, kind: str | None = None, *, compare: Mapping[str, Subject] | None = None
 ) -> Figure:
-    """`kind` is "design" (the default), "transfer", "space", "clearance" or "loads".
+    """Plots a design's diagram, its transfer functions, its clearance or its loads.
 
-    `compare` names further designs, whose transfer functions are overlaid.
+    Parameters
+    ----------
+    subject : Design or Project
+        The mechanism.
+    kind : str, optional
+        "design" (the default): the method's diagram, with this design marked.
+        "transfer": the output, its two derivatives and the transmission angle, over the input.
+        "space": the quality against the swept area, over the free dimension.
+        "clearance": the distance to each region of the project's `space`, over the input.
+        "loads": the drive's effort and power and the forces on pins, from the project's `loads`.
+    compare : dict of str to Design or Project, optional
+        Further designs by name, whose transfer functions are overlaid. The kind is then "transfer".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows itself in a notebook, and its `savefig` writes it.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> slower = cadlink.quick_return(stroke=200, time_ratio=1.1)
+    >>> figure = cadlink.chart(design, compare={"1.1": slower})
+    >>> [it.get_text() for it in figure.axes[0].get_legend().get_texts()]
+    ['quick-return', '1.1']
     """
     study, kind = Study.of(subject), kind or ("transfer" if compare else "design")
     if kind not in KINDS:

@@ -41,7 +41,26 @@ def _cut(study: Study, part: Part) -> list[Contour]:
 
 
 def part_drawings(subject: Subject) -> dict[str, Drawing]:
-    """An ezdxf document for each flat part and one with all of them, by the file names that `build` uses."""
+    """Makes the cut files: closed contours at full size, on the layer CUT.
+
+    Parameters
+    ----------
+    subject : Design or Project
+        The mechanism. A project's `parts` sets the kerf, the holes' clearance and the DXF version.
+
+    Returns
+    -------
+    dict of str to ezdxf.document.Drawing
+        A document for each flat part, and "parts-layout.dxf" with all of them, by the file names that `build` uses.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> crank = cadlink.part_drawings(design)["parts/crank.dxf"]
+    >>> len(crank.modelspace().query("CIRCLE"))
+    2
+    """
     study = Study.of(subject)
     cuts = {file: _cut(study, part) for file, part in part_files(study).items()}
     spacing = SPACING * study.hardware.width + study.project.parts.kerf

@@ -23,9 +23,25 @@ VIEW_RIM = 2.5
 
 
 def drawing(subject: Subject) -> Drawing:
-    """The three positions with their dimensions and tables, as an ezdxf document.
+    """Draws the three positions, with their dimensions and tables.
 
-    Model space is at full size in the design's units. The layouts "Sheet 1" and so on are the paper.
+    Parameters
+    ----------
+    subject : Design or Project
+        The mechanism. A project's `sheet` sets the paper, the scale and the title block.
+
+    Returns
+    -------
+    ezdxf.document.Drawing
+        Model space is at full size in the design's units. The layouts "Sheet 1" and so on are the paper.
+
+    Examples
+    --------
+    >>> import cadlink
+    >>> design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    >>> document = cadlink.drawing(cadlink.Project(design, sheet=cadlink.Sheet(size="A2")))
+    >>> print(round(document.paperspace("Sheet 1").dxf.paper_width))
+    594
     """
     study = Study.of(subject)
     view, panels = View(study), panels_of(study)
