@@ -31,9 +31,7 @@ class PlacementConstraint:
     def placement(self, candidate: Candidate, angle: float, at: complex) -> Placement:
         """With the anchor as near to `at` as it may be."""
         turned = Placement(self.mirror, angle if self.angle is None else self.angle)
-        at = self.target + sum(
-            direction * ((at - self.target) / direction).real for direction in self.free_axes
-        )
+        at = self.target + sum(axis * ((at - self.target) / axis).real for axis in self.free_axes)
         return Placement(self.mirror, turned.angle, at - turned.vector(self.pivot(candidate)))
 
     def nearest(self, candidate: Candidate, pose: CenterPose) -> Placement:
@@ -53,11 +51,9 @@ def constraint_of(design: Design, options: Fit, given: Placement, mirror: bool) 
         line = Placement(angle=options.direction).rotation
     through = None if options.through is None else complex(*options.through)
     if not pins:
-        return (
-            PlacementConstraint(mirror, angle)
-            if through is None
-            else PlacementConstraint(mirror, angle, slider, through, (line,))
-        )
+        if through is None:
+            return PlacementConstraint(mirror, angle)
+        return PlacementConstraint(mirror, angle, slider, through, (line,))
     (anchor, target), *others = pins
     for point, at in others:
         if angle is None and abs(point - anchor) > 1e-9 * design.linkage.size:

@@ -105,9 +105,8 @@ class DesignSpace:
 
         if not self.freedom.count:
             return self.given
-        shares = local_maximum(
-            objective, max(samples, key=objective), 0.1, 2e-3 if self.options.aim == "space" else 1e-4
-        )
+        precision = 2e-3 if self.options.aim == "space" else 1e-4
+        shares = local_maximum(objective, max(samples, key=objective), 0.1, precision)
         found = self.candidate(shares)
         if found and self.score(found) > self.score(self.given) + 1e-5:
             return found
@@ -115,9 +114,7 @@ class DesignSpace:
 
     def meeting_pins(self, samples: list[Shares]) -> list[Candidate]:
         found: dict[Shares, Candidate | None] = {}
-        least = min(
-            math.hypot(*self.constraint(self.given.design, mirror).residuals) for mirror in self.mirrors
-        )
+        least = min(math.hypot(*self.constraint(self.given.design, it).residuals) for it in self.mirrors)
 
         def residuals(shares: Any, /, mirror: bool) -> Sequence[float]:
             return self.constraint(self.freedom.design(shares, EXACT_DIGITS)[0], mirror).residuals

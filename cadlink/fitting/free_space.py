@@ -31,9 +31,8 @@ class FreeSpace:
             raise NoSolutionError("the keep_out regions cover all of inside")
         self.field = DistanceField(free, self.radius, inverted=True)
         near = OPEN_SCAN * self.radius * (1 + 1j)
-        self.bounds = (
-            (initial_center - near, initial_center + near) if self.open else box_about(as_points(free))
-        )
+        scanned = initial_center - near, initial_center + near
+        self.bounds = scanned if self.open else box_about(as_points(free))
 
     def contacts(
         self, candidate: Candidate, placement: Placement, probes: Points
@@ -42,11 +41,8 @@ class FreeSpace:
         own = placement.point(candidate.field.probes)
         gaps, directions = self.field.distances(own)
         their_gaps, their_directions = candidate.field.distances(placement.unplaced(probes))
-        return (
-            np.append(gaps, their_gaps),
-            np.append(own, probes),
-            np.append(directions, -placement.vector(their_directions)),
-        )
+        directions = np.append(directions, -placement.vector(their_directions))
+        return np.append(gaps, their_gaps), np.append(own, probes), directions
 
     def gap(self, candidate: Candidate, placement: Placement) -> float:
         """Negative where they overlap: how deep."""

@@ -45,11 +45,8 @@ def refine(
 
     In an open space the gap has no maximum. There it stops at `enough`, as near the initial center as it can.
     """
-    start, radius, free_axes = (
-        constraint.nearest(candidate, pose),
-        candidate.radius,
-        np.array(constraint.free_axes, complex),
-    )
+    start, radius = constraint.nearest(candidate, pose), candidate.radius
+    free_axes = np.array(constraint.free_axes, complex)
     turning, unbounded = constraint.angle is None, free.open and bool(constraint.free_axes)
     pivot, probes = start.point(constraint.pivot(candidate)), free.field.probes
     probes = probes[np.argsort(np.abs(probes - pose.center))[:MOST_PROBES]]
@@ -69,10 +66,8 @@ def refine(
         nonlocal best
         placement = place(unknowns)
         gaps, places, directions = free.contacts(candidate, placement, probes)
-        score = (
-            min(gaps.min(), enough if unbounded else math.inf) / radius
-            - RETURN_WEIGHT * abs(displacement(placement)) ** 2
-        )
+        gap = min(gaps.min(), enough) if unbounded else gaps.min()
+        score = gap / radius - RETURN_WEIGHT * abs(displacement(placement)) ** 2
         best = max(best, (score, placement), key=lambda it: it[0])
         arms = (places - placement.point(constraint.pivot(candidate))) / radius
         slopes = [(directions / direction).real for direction in free_axes]

@@ -29,9 +29,8 @@ class Scan:
             fft.next_fast_len(int(side / self.cell) + 2 * RIM_CELLS, real=True) for side in sides
         )
         self.corner = (low + high - self.cell * complex(*self.shape)) / 2
-        self.places = self.corner + self.cell * np.add.outer(
-            np.arange(self.shape[0]), 1j * np.arange(self.shape[1])
-        )
+        columns, rows = map(np.arange, self.shape)
+        self.places = self.corner + self.cell * np.add.outer(columns, 1j * rows)
         gaps = free.field.distances(self.places.ravel())[0].reshape(self.shape)
         self.cost = np.clip((clearance - gaps) / self.cell + 1, 0, CELLS / 2) ** 2
         if not free.open:
@@ -70,9 +69,7 @@ class Scan:
             costs = costs + PREFERENCE * np.abs(places - self.free.initial_center) / self.free.radius
         best = costs.argmin(axis=1)
         centers = (places[best] + turned[:, -1]).tolist()
-        poses = [
-            CenterPose(constraint.mirror, float(angle), at) for angle, at in zip(angles, centers, strict=True)
-        ]
+        poses = [CenterPose(constraint.mirror, float(it), at) for it, at in zip(angles, centers, strict=True)]
         return list(zip(costs.min(axis=1).tolist(), poses, strict=True))
 
     def _correlated(self, turned: Points) -> Reals:

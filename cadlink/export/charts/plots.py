@@ -37,9 +37,8 @@ def _over_input(study: Study) -> dict[str, Any]:
     ]
     ticks: dict[float, list[str]] = {}
     for number, value in enumerate(stations, 1):
-        ticks.setdefault(next((it for it in ticks if abs(it - value) < (high - low) / 30), value), []).append(
-            str(number)
-        )
+        tick = next((it for it in ticks if abs(it - value) < (high - low) / 30), value)
+        ticks.setdefault(tick, []).append(str(number))
     kind = "angle (°)" if linkage.turns else f"travel ({study.units})"
     leftward = ", runs leftward" if linkage.end < linkage.start else ""
     return {
@@ -86,13 +85,8 @@ def transfer_plots(
     extent, step = 1 if swings else study.linkage.size, 1 if turns else study.linkage.size
     usual = {"output": extent, "output_d1": extent / step, "output_d2": extent / step**2}
     studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
-    tables = [
-        (
-            plain(name),
-            table(it.design, at=None if inputs is None else inputs.tolist(), columns=["input", *titles]),
-        )
-        for name, it in studies
-    ]
+    at = None if inputs is None else inputs.tolist()
+    tables = [(plain(name), table(it.design, at=at, columns=["input", *titles])) for name, it in studies]
     plots = [
         Plot(
             title,
@@ -176,20 +170,12 @@ def clearance_plots(study: Study) -> list[Plot]:
     chord, required = max(study.tolerance, ROUGHNESS / 10 * study.linkage.size), study.project.space.clearance
     # Only the nearest few regions are drawn: more lines could not be told apart.
     nearest = sorted(zip(study.clearances, study.obstacles, strict=True), key=lambda it: it[0].bounds[0])[:6]
-    curves = [
-        Curve(
-            inputs,
-            gap_profile(study.design, study.hardware.links, obstacle, inputs, chord),
-            plain(obstacle.name),
-            color,
-        )
-        for color, (_, obstacle) in enumerate(nearest)
-    ]
-    worst = (
-        "worst overlap"
-        if study.worst.verdict == "collides"
-        else f"least: {clearance_text(study, study.worst)}"
-    )
+    curves = []
+    for color, (_, obstacle) in enumerate(nearest):
+        gaps = gap_profile(study.design, study.hardware.links, obstacle, inputs, chord)
+        curves.append(Curve(inputs, gaps, plain(obstacle.name), color))
+    least = f"least: {clearance_text(study, study.worst)}"
+    worst = "worst overlap" if study.worst.verdict == "collides" else least
     highest = max(required, *(float(np.max(it.y)) for it in curves)) or study.linkage.size / 10
     return [
         Plot(

@@ -149,9 +149,8 @@ def _paint(figure: Figure, ink: _Ink, bottom: float, searchable: bool) -> None:
         figure.add_artist(PathPatch(Path.make_compound_path(*paths), facecolor=color, linewidth=0, **style))
     for (color, weight), paths in sorted(ink.strokes.items(), key=lambda pen: pen[0][1]):
         width = max(weight, THINNEST) * POINTS_PER_MM
-        figure.add_artist(
-            PathPatch(Path.make_compound_path(*paths), fill=False, edgecolor=color, linewidth=width, **style)
-        )
+        path = Path.make_compound_path(*paths)
+        figure.add_artist(PathPatch(path, fill=False, edgecolor=color, linewidth=width, **style))
     if searchable:
         # The letters are outlines. Unseen text over them can be found and copied.
         for entity, vertices in ink.texts.values():

@@ -92,14 +92,10 @@ def stack_panel(study: Study) -> Panel:
     for plane, lane in lanes:
         panel.texts.append((str(plane), 1j * ys[lane[0].name], TEXT, "LEFT"))
         for bar in lane:
-            y, start, end = (
-                ys[bar.name],
-                xs[joints[bar.first]] - 0.47 * step,
-                xs[joints[bar.last]] + 0.47 * step,
-            )
-            panel.boxes.append(
-                (Contour.box(complex(start, y - THICKNESS / 2), complex(end, y + THICKNESS / 2)), False)
-            )
+            y = ys[bar.name]
+            start, end = xs[joints[bar.first]] - 0.47 * step, xs[joints[bar.last]] + 0.47 * step
+            outline = Contour.box(complex(start, y - THICKNESS / 2), complex(end, y + THICKNESS / 2))
+            panel.boxes.append((outline, False))
             # The name goes in the widest free stretch.
             taken = sorted(
                 (low.real, high.real)

@@ -37,19 +37,8 @@ FIELD_ROOM = {"TITLE": 122.0, "COMPANY": 59.0, "NUMBER": 59.0, "TYPE": 59.0, "AU
 USUAL_ROOM = 22.0
 # The entities that both the DXF and its prints show.
 SHOWN = {
-    *(
-        "LINE",
-        "ARC",
-        "CIRCLE",
-        "ELLIPSE",
-        "SPLINE",
-        "POLYLINE",
-        "LWPOLYLINE",
-        "XLINE",
-        "RAY",
-        "MLINE",
-        "HELIX",
-    ),
+    *("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "POLYLINE", "LWPOLYLINE"),
+    *("XLINE", "RAY", "MLINE", "HELIX"),
     *("HATCH", "MPOLYGON", "SOLID", "TRACE", "3DFACE", "MESH", "WIPEOUT", "POINT", "INSERT", "VIEWPORT"),
     *("TEXT", "MTEXT", "ATTDEF", "ATTRIB", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER"),
 }
@@ -143,10 +132,8 @@ class TitleBlock:
                     corner + (complex(*it.vec2) - self.low) * self.factor
                     for it in (extents.extmin, extents.extmax)
                 )
-                if (
-                    border[0].imag + 3 < high.imag < paper.imag * 0.45
-                    and paper.real / 4 < low.real < border[1].real - 3
-                ):
+                at_foot = border[0].imag + 3 < high.imag < paper.imag * 0.45
+                if at_foot and paper.real / 4 < low.real < border[1].real - 3:
                     taken += [low, high]
         return border, (
             complex(min(it.real for it in taken), border[0].imag),
@@ -165,11 +152,8 @@ class TitleBlock:
         """The template as a block in mm, with its lower left corner at the origin."""
         block = document.blocks.new(BLOCK_NAME)
         try:
-            loader = xref.Loader(
-                self.source,
-                document,
-                xref.ConflictPolicy.NUM_PREFIX if not self.own else xref.ConflictPolicy.KEEP,
-            )
+            policy = xref.ConflictPolicy.KEEP if self.own else xref.ConflictPolicy.NUM_PREFIX
+            loader = xref.Loader(self.source, document, policy)
             loader.add_command(xref.LoadEntities(self.entities, block))
             loader.execute()
         except xref.XrefError as error:
@@ -195,11 +179,9 @@ class TitleBlock:
             )
             attribute.transform(Matrix44.translate(*pair(complex(*insert.dxf.insert.vec2)), 0))
             if tag in values:
-                text = (
-                    _fitted(attribute, values[tag], FIELD_ROOM.get(tag, USUAL_ROOM))
-                    if self.own
-                    else values[tag]
-                )
+                text = values[tag]
+                if self.own:
+                    text = _fitted(attribute, text, FIELD_ROOM.get(tag, USUAL_ROOM))
                 attribute.dxf.text = dxf_text(text)
                 if self.own and insert.doc:
                     attribute.dxf.style = text_style(insert.doc, text)

@@ -113,10 +113,8 @@ class View:
         for mark in self.study.design.marks:
             if isinstance(mark, AngleMark):
                 start, end = (mark.end, mark.start) if placement.mirror else (mark.start, mark.end)
-                if (
-                    min(abs(start - mark.vertex), abs(end - mark.vertex)) > 1e-9 * size
-                    and 1e-3 < measure(mark) < 359.99
-                ):
+                shorter_leg = min(abs(start - mark.vertex), abs(end - mark.vertex))
+                if shorter_leg > 1e-9 * size and 1e-3 < measure(mark) < 359.99:
                     placed.append(AngleMark(mark.name, *map(placement.point, (mark.vertex, start, end))))
             elif measure(mark) > 1e-9 * size:
                 choices = tuple((placement.point(start), placement.point(end)) for start, end in mark.choices)
