@@ -5,7 +5,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from cadlink.analysis.table import table
+from cadlink.analysis.table import printed_table
 from cadlink.core.errors import InputError
 from cadlink.core.files import safe_name
 from cadlink.export.animation.animate import animate
@@ -22,7 +22,7 @@ def download(draft: Draft, shelf: Shelf) -> bytes:
     """`draft.about` is the file's extension."""
     project, kind = draft.project(shelf), draft.about
     if kind in ("toml", "csv"):
-        return draft.spec.encode() if kind == "toml" else csv_bytes(table_csv(table(project)))
+        return draft.spec.encode() if kind == "toml" else csv_bytes(table_csv(printed_table(project)))
     if kind not in ("dxf", "pdf", "gif", "mp4", "zip"):
         raise InputError(f"there is no download of the kind '{kind}'")
     with tempfile.TemporaryDirectory() as name:
