@@ -25,7 +25,7 @@ from .fitting.fit import Fitted as Fitted
 from .fitting.fit import fit as fit
 from .geometry.regions import Region as Region
 from .geometry.regions import Space as Space
-from .inputs.dxf.region import read_region as read_region
+from .inputs.regions import read_region as read_region
 from .inputs.specs.reading import load as load
 from .inputs.specs.saving import save_spec as save_spec
 from .inputs.specs.writing import save as save

@@ -20,12 +20,15 @@ from cadlink.dynamics.loads import Inertia, Loads, inertia_of
 from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
 from cadlink.geometry.contour import Contour, mapped, rings_of
+from cadlink.geometry.depths import Prism, blocked_between
 from cadlink.geometry.envelope import link_envelope, united
 from cadlink.geometry.regions import Obstacle, Space, obstacles_of
+from cadlink.geometry.solid_clearance import check_solid
 from cadlink.kinematics.motion import move
 from cadlink.machine.frame import FrameSymbols, frame_symbols
 from cadlink.machine.links import Hardware, make_hardware
 from cadlink.machine.parts import Part, make_parts
+from cadlink.machine.prisms import prisms_of
 from cadlink.machine.stack import Stack, find_stack
 from cadlink.mechanisms.design import Design
 
@@ -92,11 +95,36 @@ class Study:
         return self.placed(united(self._own_envelopes.values(), self.tolerance))
 
     @cached_property
+    def prisms(self) -> dict[str, Prism]:
+        return prisms_of(self.linkage, self.hardware, self.stack)
+
+    def parts_facing(self, obstacle: Obstacle) -> dict[str, Prism]:
+        """A region that blocks every depth needs no stack."""
+        if obstacle.region.depth or obstacle.region.solid:
+            return self.prisms
+        return {name: Prism(name, link) for name, link in self.hardware.links.items()}
+
+    def blocked(self, obstacle: Obstacle, link: str | None = None) -> Obstacle | None:
+        """An obstacle as it is at the depths of one link, or of them all."""
+        parts = self.parts_facing(obstacle)
+        chosen = [parts[link]] if link else parts.values()
+        span = min(it.back for it in chosen), max(it.front for it in chosen)
+        region = blocked_between(obstacle.region, *span, self.tolerance)
+        return replace(obstacle, region=region) if region.contours else None
+
+    @cached_property
+    def shown_obstacles(self) -> list[Obstacle]:
+        """What pictures show: flat regions, of what is blocked at the links' depths."""
+        return list(filter(None, map(self.blocked, self.obstacles)))
+
+    @cached_property
     def clearances(self) -> list[Clearance]:
-        required = self.project.space.clearance
+        limits = self.project.space.clearance, self.tolerance
         return [
-            check_obstacle(self.design, self.hardware.links, obstacle, required, self.tolerance)
-            for obstacle in self.obstacles
+            check_solid(self.design, self.prisms, it, it.region.solid, *limits)
+            if it.region.solid
+            else check_obstacle(self.design, self.parts_facing(it), it, *limits)
+            for it in self.obstacles
         ]
 
     @cached_property
@@ -175,6 +203,14 @@ class Study:
             turn = self.design.placement.vector(complex(poses[name].rotation.value[0]))
             found[name] = [it.placed(origin, turn, self.design.placement.mirror) for it in link.cut_contours]
         return found
+
+    def part_at(self, name: str, value: float) -> list[Contour]:
+        """The outline of a link or a pin that a finding names."""
+        if name in self.hardware.links:
+            return self.contours_at(value)[name]
+        joint = name.removeprefix("pin ")
+        center = self.place(complex(move(self.linkage, value).at(joint)[0]))
+        return [Contour.circle(center, self.hardware.spacers[joint] / 2)]
 
     @property
     def warnings(self) -> list[str]:

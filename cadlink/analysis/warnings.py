@@ -52,8 +52,10 @@ def _obstacle_warnings(study: Study, obstacle: Obstacle, finding: Clearance) -> 
             f"'{obstacle.name}' looks like a housing drawn with its wall thickness, and inside asks "
             f"that the mechanism stay within that wall: keep_out is probably meant"
         )
-    if not obstacle.housing and len(obstacle.region.contours) > 1:
-        hollow = cavities(obstacle.region.shape(study.tolerance), study.envelope)
+    if obstacle.region.depth or obstacle.region.solid:
+        yield from _depth_warnings(study, obstacle)
+    if not obstacle.housing and (shown := study.blocked(obstacle)) and len(shown.region.contours) > 1:
+        hollow = cavities(shown.region.shape(study.tolerance), study.envelope)
         if not (hollow.is_empty or hollow.intersects(study.envelope)):
             yield f"'{obstacle.name}' looks like a housing's wall, and the mechanism is outside it"
     (low, high), (xmin, ymin, xmax, ymax) = bounds_of(obstacle.region.contours), study.envelope.bounds
@@ -69,6 +71,19 @@ def _obstacle_warnings(study: Study, obstacle: Obstacle, finding: Clearance) -> 
         yield (
             f"the distance to '{obstacle.name}' lies between {least} and {most} {study.units}, too near "
             f"the required {length_text(study.design, study.project.space.clearance)} to prove a fit"
+        )
+
+
+def _depth_warnings(study: Study, obstacle: Obstacle) -> Iterator[str]:
+    region, stack = obstacle.region, study.stack
+    links = f"0 to {length_text(study.design, stack.depth)}"
+    if stack.conflicts:
+        yield f"without a stack, each link is checked against '{obstacle.name}' at all depths from {links}"
+    back, front = region.solid.mesh(study.tolerance).span if region.solid else region.depth or (0, 0)
+    if region.solid and max(-front, back - stack.depth) > stack.depth + study.project.space.clearance:
+        yield (
+            f"'{obstacle.name}' lies at depths from {number_text(back, 5)} to {number_text(front, 5)}, "
+            f"far from the links at {links}; check plane and at"
         )
 
 

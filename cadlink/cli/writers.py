@@ -9,7 +9,7 @@ import typer
 
 import cadlink
 from cadlink.cli.shared import Json, Settings, Spec, answer, exit_by_verdict, output_option, study_of, wrote
-from cadlink.core.errors import InputError
+from cadlink.core.errors import INSTALL_SOLID, InputError
 
 
 def new(
@@ -55,7 +55,7 @@ def build(
     if wants_solids and study.stack.conflicts:
         terminal.note("assembly.step is left out: there is no stack")
     elif wants_solids and not solids.available():
-        terminal.note(f"assembly.step is left out: it needs {solids.INSTALL}")
+        terminal.note(f"assembly.step is left out: it needs {INSTALL_SOLID}")
     terminal.note(f"Wrote {folder}")
     exit_by_verdict(study)
 

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+INSTALL_SOLID = "the optional extra 'solid': in the cadlink folder, run pip install \".[solid]\""
+
 
 class CadlinkError(Exception):
     """The base of every error that cadlink raises on purpose. Its message is written for the user.

@@ -158,12 +158,23 @@ def checked(name: str, kind: Kind, value: Any) -> Any:
         list(value) if isinstance(value, Iterable) and not isinstance(value, str) else None,
         kind.mark(Row),
     )
-    if items is None and ONE_OR_MORE in kind.marks:
-        items = [value]
+    if stands_alone(kind, value if items is None else items):
+        items = [value if items is None else items]
     if items is None or (row and len(items) != row.form.count(",") + 1):
         raise InputError(f"{name} must be {f'[{row.form}]' if row else 'a list'}, not {value!r:.80}")
     name = name if name.startswith("each of") or kind.parts[0].base is str else f"each of {name}"
     return tuple(checked(name, part, it) for part, it in zip(kind.items(len(items)), items, strict=True))
+
+
+def stands_alone(kind: Kind, value: Any) -> bool:
+    """Whether one item stands for a list of them. The item may be a list of numbers itself."""
+    if ONE_OR_MORE not in kind.marks:
+        return False
+    if not isinstance(value, list | tuple):
+        return True
+    return kind.parts[0].base is Sequence and any(
+        isinstance(it, str) or not isinstance(it, Iterable) for it in value
+    )
 
 
 def check_fields(options: Any) -> None:

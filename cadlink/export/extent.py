@@ -14,7 +14,7 @@ def shown_bounds(study: Study) -> tuple[complex, complex]:
     low, high = box_about(points)
     widest = WIDEST_VIEW * max((high - low).real, (high - low).imag)
     extras = [[study.worst.obstacle_point]] if study.worst else []
-    for extra in extras + [list(bounds_of(obstacle.region.contours)) for obstacle in study.obstacles]:
+    for extra in extras + [list(bounds_of(obstacle.region.contours)) for obstacle in study.shown_obstacles]:
         low, high = box_about(points + extra)
         if max((high - low).real, (high - low).imag) <= widest:
             points += extra

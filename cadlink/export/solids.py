@@ -9,14 +9,13 @@ from typing import Any
 
 from cadlink.analysis.study import Study, Subject
 from cadlink.analysis.summary import plain
-from cadlink.core.errors import InputError, NoSolutionError
+from cadlink.core.errors import INSTALL_SOLID, InputError, NoSolutionError
 from cadlink.core.units import MM_PER_UNIT, checked_count
 from cadlink.export import colors
 from cadlink.geometry.contour import Contour
 from cadlink.kinematics.motion import move
 from cadlink.machine.parts import Part
 
-INSTALL = "the optional extra 'solid': in the cadlink folder, run pip install \".[solid]\""
 # The furthest that a facet of an STL turns from the next, in radians.
 FACET_ANGLE = 0.05
 
@@ -57,7 +56,7 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
     study = Study.of(subject)
     value = study.design.stations[checked_count("position", position, 1, 3) - 1][1]
     if not available():
-        raise InputError(f"solids need {INSTALL}")
+        raise InputError(f"solids need {INSTALL_SOLID}")
     if study.stack.conflicts:
         causes = " and ".join(conflict.text(study.linkage) for conflict in study.stack.conflicts)
         raise NoSolutionError(f"there is no assembly, since the links cannot be stacked: {causes}")

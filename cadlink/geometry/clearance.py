@@ -14,8 +14,9 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.core.arrays import Reals
 from cadlink.geometry.approach import Approach, Nearest
 from cadlink.geometry.contour import enclosed_area
+from cadlink.geometry.depths import Prism, layers_of
 from cadlink.geometry.regions import Obstacle
-from cadlink.geometry.shapes import Outline, Shape
+from cadlink.geometry.shapes import Shape
 from cadlink.geometry.sweep import Sweep
 from cadlink.mechanisms.design import Design
 
@@ -61,28 +62,41 @@ def worst_of(findings: Iterable[Clearance]) -> Clearance | None:
 
 
 def check_obstacle(
-    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, required: float, tolerance: float
+    design: Design,
+    parts: Mapping[str, Prism],
+    obstacle: Obstacle,
+    required: float,
+    tolerance: float,
+    once: bool = False,
 ) -> Clearance:
+    """Against a flat region. With `once`, an open verdict is left open."""
     for share in PRECISIONS:
-        finding = _check(design, links, obstacle, required, tolerance * share)
-        if finding.settled:
+        finding = _check(design, parts, obstacle, required, tolerance * share)
+        if finding.settled or once:
             break
     place = design.placement.point
     return replace(finding, point=place(finding.point), obstacle_point=place(finding.obstacle_point))
 
 
 def gap_profile(
-    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, inputs: Reals, chord: float
+    design: Design, parts: Mapping[str, Prism], obstacle: Obstacle, inputs: Reals, chord: float
 ) -> Reals:
     """The nearest link's distance at each input, and 0 in contact. It is for a picture, and proves nothing."""
     gaps = np.full(len(inputs), math.inf)
-    for approach in _approaches(design, links, obstacle, chord)[1].values():
-        gaps = np.minimum(gaps, approach.gaps(inputs, max(chord, gaps.max())))
-    return gaps.clip(0)
+    cuts = [depth for part in parts.values() for depth in (part.back, part.front)]
+    pairs = [
+        (parts[name].depth_gap(layer), approach)
+        for layer in layers_of(obstacle.region, cuts, chord)
+        for name, approach in _approaches(design, parts, replace(obstacle, region=layer), chord)[1].items()
+    ]
+    for apart, approach in sorted(pairs, key=lambda pair: pair[0]):
+        if apart < gaps.max():
+            gaps = np.minimum(gaps, np.hypot(approach.gaps(inputs, max(chord, gaps.max())).clip(0), apart))
+    return gaps
 
 
 def _approaches(
-    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, chord: float
+    design: Design, parts: Mapping[str, Prism], obstacle: Obstacle, chord: float
 ) -> tuple[Shape, dict[str, Approach]]:
     """The obstacle in the mechanism's own frame, and each link's approach to it."""
     contours = [contour.moved(design.placement.unplaced) for contour in obstacle.region.contours]
@@ -91,31 +105,36 @@ def _approaches(
         obstacle.region.error + obstacle.region.healed + chord * any(it.curved for it in contours),
     )
     return target, {
-        name: Approach(Sweep(design.linkage, link.shape(chord), name), target, obstacle.housing)
-        for name, link in links.items()
+        name: Approach(Sweep(design.linkage, part.outline.shape(chord), part.body), target, obstacle.housing)
+        for name, part in parts.items()
     }
 
 
 def _check(
-    design: Design, links: Mapping[str, Outline], obstacle: Obstacle, required: float, precision: float
+    design: Design, parts: Mapping[str, Prism], obstacle: Obstacle, required: float, precision: float
 ) -> Clearance:
-    target, approaches = _approaches(design, links, obstacle, precision / 4)
+    target, approaches = _approaches(design, parts, obstacle, precision / 4)
     extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
     errors = {
         name: it.sweep.shape.error + target.error + ROUNDING * extent for name, it in approaches.items()
     }
+    apart = {name: part.depth_gap(obstacle.region) for name, part in parts.items()}
+
+    def in_space(name: str, gap: float) -> float:
+        return math.hypot(max(gap, 0), apart[name]) if apart[name] else gap
+
     found: dict[str, Nearest] = {}
     upper = math.inf
     for name, approach in approaches.items():
         found[name] = approach.nearest(precision / 2, ceiling=max(upper, 0) + errors[name])
-        upper = min(upper, found[name].upper + errors[name])
-    lower = min(found[name].lower - errors[name] for name in links)
+        upper = min(upper, in_space(name, found[name].upper + errors[name]))
+    lower = min(in_space(name, found[name].lower - errors[name]) for name in parts)
 
-    if touching := {name: it for name, it in found.items() if it.upper <= 0}:
+    if touching := {name: it for name, it in found.items() if it.upper <= 0 and not apart[name]}:
         return _collision(obstacle.name, approaches, touching, errors, precision)
-    link = min(found, key=lambda name: found[name].upper)
+    link = min(found, key=lambda name: in_space(name, found[name].upper))
     value = approaches[link].polished(found[link].input)
-    if (gap := float(approaches[link].gaps(np.array([value]))[0])) <= 0:
+    if (gap := float(approaches[link].gaps(np.array([value]))[0])) <= 0 and not apart[link]:
         # The search may end a hair beside a brief contact.
         return _collision(
             obstacle.name, approaches, {link: Nearest(-math.inf, gap, value)}, errors, precision

@@ -31,6 +31,11 @@ SLIVER_SHARE = 0.05  # once for a link, and once more for the union
 MOST_POINTS = 500_000
 
 
+def finest_tolerance(link: Outline) -> float:
+    """For an outline that was read with an error."""
+    return link.error / (1.4 * FLATTEN_SHARE)
+
+
 def link_envelope(
     linkage: Linkage, body: str, link: Outline, tolerance: float, margin: float = 0.0
 ) -> BaseGeometry:

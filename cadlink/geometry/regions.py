@@ -11,9 +11,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.errors import InputError
-from cadlink.core.keys import ONE_OR_MORE, Distance, Length, check_fields
+from cadlink.core.keys import ONE_OR_MORE, Coordinate, Distance, Kind, Length, Row, check_fields, checked
 from cadlink.core.units import checked_length, checked_number
 from cadlink.geometry.contour import Contour, enclosed_area, xy
+from cadlink.geometry.mesh import Solid
+
+Depths = Annotated[Sequence[Coordinate], Row("back, front")]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Region:
         What results call the region.
     warnings : tuple of str
         What the reader of its file left out or guessed.
+    depth : (back, front) or None
+        The only depths that it blocks, from the base plate's front face toward the viewer.
 
     Examples
     --------
@@ -47,9 +52,31 @@ class Region:
     units: str | None = field(default=None, repr=False)
     # The keys of a spec that give the region.
     keys: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    depth: Depths | None = None
+    # With a solid, the contours only show it from the front.
+    solid: Solid | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.depth is None:
+            return
+        if self.solid:
+            raise InputError("depth applies to a flat region; a solid has its own depths, from at")
+        back, front = checked("depth", Kind.of(Depths), self.depth)
+        if back > front:
+            raise InputError(f"depth is [back, front], with the lesser first, not [{back:g}, {front:g}]")
+        object.__setattr__(self, "depth", (back, front))
 
     @classmethod
-    def box(cls, xmin: float, ymin: float, xmax: float, ymax: float, *, name: str | None = None) -> Region:
+    def box(
+        cls,
+        xmin: float,
+        ymin: float,
+        xmax: float,
+        ymax: float,
+        *,
+        name: str | None = None,
+        depth: Depths | None = None,
+    ) -> Region:
         """A rectangle along the axes.
 
         Parameters
@@ -58,6 +85,8 @@ class Region:
             Its sides, in the design's units.
         name : str, optional
             What results call the region.
+        depth : (back, front), optional
+            The only depths that it blocks.
 
         Returns
         -------
@@ -76,10 +105,14 @@ class Region:
                 f"a box is [xmin, ymin, xmax, ymax], with each max above its min, "
                 f"not [{xmin:g}, {ymin:g}, {xmax:g}, {ymax:g}]"
             )
-        return cls((Contour.box(low, high),), name, keys={"box": xy([low, high]).ravel().tolist()})
+        return cls(
+            (Contour.box(low, high),), name, depth=depth, keys={"box": xy([low, high]).ravel().tolist()}
+        )
 
     @classmethod
-    def circle(cls, x: float, y: float, diameter: float, *, name: str | None = None) -> Region:
+    def circle(
+        cls, x: float, y: float, diameter: float, *, name: str | None = None, depth: Depths | None = None
+    ) -> Region:
         """A disc.
 
         Parameters
@@ -88,6 +121,8 @@ class Region:
             Its center and its diameter, in the design's units.
         name : str, optional
             What results call the region.
+        depth : (back, front), optional
+            The only depths that it blocks.
 
         Returns
         -------
@@ -105,11 +140,16 @@ class Region:
         if radius < 1e-12 * abs(center):
             raise InputError(f"a circle of diameter {diameter:g} is too small to place at ({x:g}, {y:g})")
         return cls(
-            (Contour.circle(center, radius),), name, keys={"circle": [center.real, center.imag, 2 * radius]}
+            (Contour.circle(center, radius),),
+            name,
+            depth=depth,
+            keys={"circle": [center.real, center.imag, 2 * radius]},
         )
 
     @classmethod
-    def polygon(cls, points: Sequence[Sequence[float]], *, name: str | None = None) -> Region:
+    def polygon(
+        cls, points: Sequence[Sequence[float]], *, name: str | None = None, depth: Depths | None = None
+    ) -> Region:
         """A polygon that neither crosses nor touches itself.
 
         Parameters
@@ -118,6 +158,8 @@ class Region:
             Three corners or more, in the design's units, either way round.
         name : str, optional
             What results call the region.
+        depth : (back, front), optional
+            The only depths that it blocks.
 
         Returns
         -------
@@ -139,7 +181,7 @@ class Region:
             raise InputError(
                 f"the polygon crosses or touches itself at ({float(place[1]):g}, {float(place[2]):g})"
             )
-        return cls((Contour.polygon(corners),), name, keys={"polygon": xy(corners).tolist()})
+        return cls((Contour.polygon(corners),), name, depth=depth, keys={"polygon": xy(corners).tolist()})
 
     def shape(self, tolerance: float = 0.001) -> BaseGeometry:
         """The region as a shapely geometry.
@@ -205,6 +247,8 @@ class Space:
 
     def __post_init__(self) -> None:
         check_fields(self)
+        if self.inside and self.inside.solid:
+            raise InputError("a STEP solid is the housing's material, so give it as keep_out, not as inside")
         names = [obstacle.name for obstacle in obstacles_of(self)]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(f"two regions are named '{twice}'; results tell them apart by name")

@@ -69,3 +69,15 @@ class Outline(Protocol):
     def error(self) -> float: ...
 
     def shape(self, tolerance: float) -> Shape: ...
+
+
+@dataclass(frozen=True)
+class Disc:
+    """The outline of a pin."""
+
+    center: complex
+    radius: float
+    error: float = 0.0
+
+    def shape(self, tolerance: float) -> Shape:
+        return Shape((np.array([self.center]),), self.radius)

@@ -10,6 +10,7 @@ from cadlink.core.files import PathLike, checked_suffix
 from cadlink.geometry.contour import bounds_of
 from cadlink.inputs.dxf.network import edge_path
 from cadlink.inputs.dxf.region import Reading, read
+from cadlink.inputs.file_keys import FileKeys
 
 
 class InspectResult(TypedDict):
@@ -72,7 +73,9 @@ def inspect(
     """
     if picture is not None:
         checked_suffix(picture, (".png", ".svg", ".pdf"))
-    reading = read(path, "mm", layers, file_units, join_tolerance, scale=scale)
+    reading = read(
+        path, "mm", FileKeys(layers=layers, units=file_units, join_tolerance=join_tolerance, scale=scale)
+    )
     if picture is not None and reading.edges:
         _draw(reading, Path(path).name, picture)
     region = reading.region(None)

@@ -62,6 +62,8 @@ class LinkSize:
             raise InputError(f"outline and {'width' if self.width else 'slider'} cannot be given together")
         if self.width and self.slider:
             raise InputError("width and slider cannot be given together for one link: slider has the width")
+        if self.outline is not None and (self.outline.solid or self.outline.depth):
+            raise InputError("outline is a flat drawing, from DXF or SVG; thickness gives its depth")
         if self.holes is not None and self.outline is None:
             raise InputError("holes locates an outline, and no outline is given")
 

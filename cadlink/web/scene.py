@@ -73,7 +73,7 @@ def scene_of(study: Study) -> dict[str, Any]:
 
     motion, paint, worst = move(linkage, inputs), colors.link_colors(linkage), study.worst
     swept = rings_of(study.envelope.simplify(fine))
-    corners = [corner for it in study.obstacles for corner in bounds_of(it.region.contours)]
+    corners = [corner for it in study.shown_obstacles for corner in bounds_of(it.region.contours)]
     return {
         "name": study.project.name,
         "type": design.type,
@@ -102,7 +102,9 @@ def scene_of(study: Study) -> dict[str, Any]:
         "grounds": own(study.frame.grounds),
         "brackets": own(study.frame.brackets),
         "edges": _path((placement.unplaced(np.asarray(edge)) for edge in study.frame.edges), ""),
-        "regions": [{"housing": it.housing, "shape": shape(it.region.contours)} for it in study.obstacles],
+        "regions": [
+            {"housing": it.housing, "shape": shape(it.region.contours)} for it in study.shown_obstacles
+        ],
         "bounds": list(study.envelope.bounds),
         "shown": xy([*corners, *bounds_of(study.frame.grounds)]).tolist(),
         "verdict": worst

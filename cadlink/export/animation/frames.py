@@ -1,7 +1,7 @@
 """The frames of an animation. What stands still is drawn once; each frame adds only what moves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from cadlink.export import colors
 from cadlink.export.extent import shown_bounds
 from cadlink.export.plotting import area_path, ring_path
 from cadlink.geometry.contour import Contour, enclosed_area, xy
+from cadlink.geometry.regions import Obstacle
 from cadlink.kinematics.motion import move, transfer
 
 # At this resolution a point is a pixel.
@@ -71,25 +72,34 @@ class Frames:
     def _contours(self, contours: list[Contour]) -> Path:
         return ring_path(contour.flattened(self.fine) for contour in contours)
 
-    def _blocked(self, area: BaseGeometry) -> Iterator[Path]:
+    def _taken(self, area: BaseGeometry, obstacles: Iterable[Obstacle | None]) -> Iterator[BaseGeometry]:
         """The part of `area` that each obstacle takes."""
-        for obstacle in self.study.obstacles:
+        for obstacle in filter(None, obstacles):
             region = obstacle.region.shape(self.fine)
             part = area.difference(region) if obstacle.housing else area.intersection(region)
             if part.area:
-                yield area_path(part)
+                yield part
+
+    def _clashes(self) -> Iterator[BaseGeometry]:
+        study = self.study
+        for obstacle in study.obstacles:
+            if obstacle.region.depth or obstacle.region.solid:
+                for link, swept in study.link_envelopes.items():
+                    yield from self._taken(swept, [study.blocked(obstacle, link)])
+            else:
+                yield from self._taken(study.envelope, [obstacle])
 
     def _scenery(self) -> None:
         study = self.study
         corners = [(corner - self.shift) / self.scale for corner in (-9 - 9j, complex(*self.size) + 9 + 9j)]
         seen = shapely.box(*xy(corners).ravel())
-        outlines = list(self._blocked(seen))
+        outlines = list(map(area_path, self._taken(seen, study.shown_obstacles)))
         for outline in outlines:
             self._patch(outline, colors.OBSTACLE, "none", 0)
         swept = area_path(study.envelope.simplify(self.fine))
         self._patch(swept, colors.ENVELOPE, colors.ENVELOPE_EDGE, 1)
-        for clash in self._blocked(study.envelope):
-            self._patch(clash, colors.CLASH, "none", 0)
+        for clash in self._clashes():
+            self._patch(area_path(clash), colors.CLASH, "none", 0)
         for outline in outlines:
             self._patch(outline, "none", colors.OBSTACLE_EDGE, 1.4)
         hatch = "/" * max(1, round(2 / self.unit))

@@ -172,7 +172,7 @@ def clearance_plots(study: Study) -> list[Plot]:
     nearest = sorted(zip(study.clearances, study.obstacles, strict=True), key=lambda it: it[0].bounds[0])[:6]
     curves = []
     for color, (_, obstacle) in enumerate(nearest):
-        gaps = gap_profile(study.design, study.hardware.links, obstacle, inputs, chord)
+        gaps = gap_profile(study.design, study.parts_facing(obstacle), obstacle, inputs, chord)
         curves.append(Curve(inputs, gaps, plain(obstacle.name), color))
     least = f"least: {clearance_text(study, study.worst)}"
     worst = "worst overlap" if study.worst.verdict == "collides" else least

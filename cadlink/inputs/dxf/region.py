@@ -1,16 +1,12 @@
 """A region from a DXF file: what its closed contours enclose. docs/housings.md has the rules."""
 
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from ezdxf.math import Matrix44
 
 from cadlink.core.errors import InputError
-from cadlink.core.files import PathLike, read_bytes
+from cadlink.core.files import PathLike
 from cadlink.core.units import (
     MM_PER_UNIT,
     checked_length,
@@ -23,12 +19,13 @@ from cadlink.geometry.contour import bounds_of, box_about, enclosed_area
 from cadlink.geometry.regions import Region
 from cadlink.inputs.dxf.curves import Projection
 from cadlink.inputs.dxf.enclosure import TINY_SNAP, Enclosure, enclosure_of, narrowest_gap
-from cadlink.inputs.dxf.file import MOST_MEGABYTES, open_dxf
+from cadlink.inputs.dxf.file import open_dxf
 from cadlink.inputs.dxf.hatches import hatched_voids
 from cadlink.inputs.dxf.linetypes import Stroke, center_layers, close_a_contour, styles_of
 from cadlink.inputs.dxf.linework import Linework
 from cadlink.inputs.dxf.network import Edge, bridged, network_of
 from cadlink.inputs.dxf.walk import Walk
+from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.text import unit_name
 
 # In mm.
@@ -57,85 +54,13 @@ class Reading:
         return Region(tuple(self.enclosure.contours), name, self.error, self.healed, tuple(self.warnings))
 
 
-def read_region(
-    path: PathLike,
-    *,
-    units: str = "mm",
-    layers: Sequence[str] | None = None,
-    file_units: str | None = None,
-    join_tolerance: float | None = None,
-    tolerance: float | None = None,
-    name: str | None = None,
-    scale: float | None = None,
-) -> Region:
-    """What the closed contours of a DXF file enclose. A contour within another is a hole.
-
-    Parameters
-    ----------
-    path : path
-        The DXF file.
-    units : {"mm", "cm", "m", "in"}, default "mm"
-        The units of the region, which must be the design's.
-    layers : sequence of str, optional
-        The layers to read; by default all.
-    file_units : str, optional
-        What the file is drawn in, such as "mm" or "in"; by default what it declares.
-    join_tolerance : float, optional
-        Gaps up to this, in `units`, are closed. The default is 0.005 mm.
-    tolerance : float, optional
-        Splines and ellipses are followed within this, in `units`. The default is 0.0005 mm.
-    name : str, optional
-        What results call the region.
-    scale : float, optional
-        True size over drawn size, about the file's origin: 2 for a view at 1:2. The default is 1.
-
-    Returns
-    -------
-    Region
-        Its `warnings` tell what was left out or guessed.
-
-    Examples
-    --------
-    >>> import cadlink
-    >>> import ezdxf
-    >>> drawing = ezdxf.new(units=ezdxf.units.CM)
-    >>> _ = drawing.modelspace().add_lwpolyline([(0, 0), (4, 0), (4, 3), (0, 3)], close=True)
-    >>> drawing.saveas("housing.dxf")
-    >>> cadlink.read_region("housing.dxf").shape().bounds
-    (0.0, 0.0, 40.0, 30.0)
-    """
-    reading = read(path, units, layers, file_units, join_tolerance, tolerance, scale)
-    options = {"layers": layers, "units": file_units, "join_tolerance": join_tolerance, "scale": scale}
-    return replace(reading.region(name), units=units, keys={"dxf": Path(path).absolute(), **options})
-
-
-def remembered_region(path: Path, **options: Any) -> Region:
-    """As `read_region`. A batch and the design page read the same housing again and again."""
-    return _region_of(hashlib.sha256(read_bytes(path, MOST_MEGABYTES)).digest(), path, **options)
-
-
-@lru_cache(8)
-def _region_of(digest: bytes, path: Path, **options: Any) -> Region:
-    return read_region(path, **options)
-
-
 def read(
-    path: PathLike,
-    units: str,
-    layers: Sequence[str] | None,
-    file_units: str | None,
-    join: float | None,
-    tolerance: float | None = None,
-    scale: float | None = None,
+    path: PathLike, units: str, keys: FileKeys, tolerance: float | None = None, svg: bool = False
 ) -> Reading:
-    unit = MM_PER_UNIT[checked_units(units)]
-    join = JOIN_TOLERANCE / unit if join is None else checked_length("join_tolerance", join, zero=True)
+    unit, layers, scale = MM_PER_UNIT[checked_units(units)], keys.layers, keys.scale
+    join = JOIN_TOLERANCE / unit if keys.join_tolerance is None else keys.join_tolerance
     tolerance = CURVE_TOLERANCE / unit if tolerance is None else checked_length("tolerance", tolerance)
-    scale = None if scale is None else checked_length("scale", scale)
-    stated = None if file_units is None else MM_PER_UNIT[checked_units(unit_name(file_units) or file_units)]
-    if layers is not None and not layers:
-        raise InputError("layers is empty; leave it out to read every layer")
-    layers = [layers] if isinstance(layers, str) else layers
+    stated = None if keys.units is None else MM_PER_UNIT[checked_units(unit_name(keys.units) or keys.units)]
     document, declared = open_dxf(path, layers)
     file, file_unit = Path(path).name, stated or declared or unit
     walk = Walk(document, layers, join)

@@ -13,7 +13,9 @@ from cadlink.core.keys import keys_of
 from cadlink.core.units import checked_units
 from cadlink.dynamics.loads import Loads, Mass
 from cadlink.geometry.regions import Region, Space
-from cadlink.inputs.specs.schema import SPEC_KEYS, TABLES, FileKeys, mechanism_keys, read_table, read_value
+from cadlink.inputs.file_keys import FileKeys
+from cadlink.inputs.regions import FORMATS, format_of, remembered_region
+from cadlink.inputs.specs.schema import SPEC_KEYS, TABLES, mechanism_keys, read_table, read_value
 from cadlink.inputs.specs.toml_text import override, parsed
 from cadlink.inputs.text import decoded, key_name, unit_name
 from cadlink.machine.sizes import Links, LinkSize
@@ -23,7 +25,7 @@ from cadlink.mechanisms.record import TYPES, MechanismType
 MOST_MEGABYTES = 4
 # Splines and ellipses are followed within this share of the tolerance.
 CURVE_SHARE = 0.05
-REGION_KINDS = ("box", "circle", "polygon", "dxf")
+REGION_KINDS = ("box", "circle", "polygon", *FORMATS)
 
 # From a file's name in a spec to its path.
 Locator = Callable[[str], Path]
@@ -31,26 +33,22 @@ Locator = Callable[[str], Path]
 
 @dataclass(frozen=True)
 class _Files:
-    """How the DXF files of one spec are read."""
+    """How the regions' files of one spec are read."""
 
     units: str
     locate: Locator
     tolerance: float
 
-    def region(self, keys: dict[str, Any], file_key: str) -> Region | None:
+    def region(self, keys: dict[str, Any], file_key: str | None) -> Region | None:
         """Takes the keys that it reads out of `keys`."""
         options = {key: keys.pop(key) for key in sorted(keys_of(FileKeys)) if key in keys}
         if file_key not in keys:
             if options:
                 raise InputError(f"{next(iter(options))} applies to a DXF file, and none is given")
             return None
-        from cadlink.inputs.dxf.region import remembered_region
-
-        options["file_units"] = options.pop("units", None)
-        options = {key: tuple(it) if isinstance(it, list) else it for key, it in options.items()}
-        return remembered_region(
-            self.locate(keys.pop(file_key)), units=self.units, tolerance=self.tolerance, **options
-        )
+        path = self.locate(name := keys.pop(file_key))
+        format = file_key if file_key in ("svg", "step") else format_of(name)
+        return remembered_region(path, format, self.units, self.tolerance, FileKeys(**options))
 
 
 def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Project:
@@ -176,16 +174,12 @@ def _region(place: str, keys: dict[str, Any], files: _Files) -> Region:
             raise InputError(
                 f"a region is one of {listed(REGION_KINDS)}; given: {' and '.join(given) or 'none'}"
             )
-        name = keys.get("name")
-        if drawn := files.region(keys, "dxf"):
-            return replace(drawn, name=name)
-        if "polygon" in keys:
-            return Region.polygon(keys["polygon"], name=name)
-        return (
-            Region.box(*keys["box"], name=name)
-            if "box" in keys
-            else Region.circle(*keys["circle"], name=name)
-        )
+        kind, common = given[0], {key: keys[key] for key in ("name", "depth") if key in keys}
+        if drawn := files.region(keys, kind if kind in FORMATS else None):
+            return replace(drawn, **common)
+        if kind == "polygon":
+            return Region.polygon(keys[kind], **common)
+        return Region.box(*keys[kind], **common) if kind == "box" else Region.circle(*keys[kind], **common)
 
 
 def _by_link(keys: Mapping[str, Any], design: Design) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import tomlkit
 
 from cadlink.core.errors import InputError, about
 from cadlink.core.files import PathLike, write_file
+from cadlink.inputs.regions import FORMATS
 from cadlink.inputs.specs.reading import member, read_text
 from cadlink.inputs.specs.toml_text import mended, override
 from cadlink.inputs.text import key_name
@@ -108,7 +109,7 @@ def _file_keys(document: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
             it for table in tables(member(document, name)) for value in table.values() for it in tables(value)
         ]
 
-    homes = {"dxf": below("space"), "outline": below("links")}
+    homes = dict.fromkeys(FORMATS, below("space")) | {"outline": below("links")}
     homes |= {"title_block": tables(member(document, "sheet")), "table": tables(member(document, "loads"))}
     for name, found in homes.items():
         yield from (

@@ -14,38 +14,31 @@ from cadlink.core.keys import (
     Coordinate,
     Kind,
     Measure,
-    Names,
     OneOf,
     Point,
-    Ratio,
     Row,
     keys_of,
+    stands_alone,
 )
 from cadlink.core.units import checked_number
-from cadlink.geometry.regions import Region
+from cadlink.geometry.regions import Depths, Region
+from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.text import key_name, quantity, scaled_quantity
 from cadlink.machine.sizes import LinkSize
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.record import TYPES
 
 
-@dataclass
-class FileKeys:
-    """How a drawing is read."""
-
-    layers: Names | None = None
-    units: str | None = None
-    join_tolerance: Coordinate | None = None
-    scale: Ratio | None = None
-
-
-@dataclass
+@dataclass(frozen=True, kw_only=True)
 class RegionKeys(FileKeys):
     name: str | None = None
     box: Annotated[Sequence[Coordinate], Row("xmin, ymin, xmax, ymax")] | None = None
     circle: Annotated[Sequence[Coordinate], Row("x, y, diameter")] | None = None
     polygon: Sequence[Point] | None = None
     dxf: Annotated[str, FILE] | None = None
+    svg: Annotated[str, FILE] | None = None
+    step: Annotated[str, FILE] | None = None
+    depth: Depths | None = None
 
 
 TEXT = Kind(str, default=None)
@@ -131,7 +124,7 @@ def _list(place: str, kind: Kind, value: Any, units: str) -> list[Any]:
         raise InputError(f"{place} must be [{row.form}], not {value!r:.80}{advice}")
     if not (is_list or ONE_OR_MORE in kind.marks):
         raise InputError(f"{place} must be a list in [ ], not {value!r:.80}")
-    items = value if is_list else [value]
+    items = [value] if stands_alone(kind, value) else value
     pairs = enumerate(zip(kind.items(len(items)), items, strict=True), 1)
     return [read_value(f"{place}.{number}", part, item, units) for number, (part, item) in pairs]
 
@@ -148,7 +141,8 @@ def _text(place: str, kind: Kind, value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float | date):
         raise InputError(f"{place} must be text in quotes, not {value!r}")
     if FILE not in kind.marks:
-        return key_name(str(value)) if kind.mark(OneOf) else str(value)
+        words = {key_name(word): word for word in choice.words} if (choice := kind.mark(OneOf)) else None
+        return words.get(key_name(str(value)), key_name(str(value))) if words else str(value)
     if any(character < " " for character in str(value)):
         raise InputError(
             f"{place}: in double quotes a backslash starts a code such as \\n; "

@@ -15,6 +15,7 @@ from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, template, write_file
 from cadlink.core.keys import FILE, Kind, keys_of
 from cadlink.geometry.regions import Region
+from cadlink.inputs.regions import FORMATS
 from cadlink.inputs.specs.reading import type_name
 from cadlink.inputs.specs.saving import moved, toml_value
 from cadlink.inputs.specs.schema import TABLES, RegionKeys
@@ -104,7 +105,11 @@ def _written(kind: Kind, value: Any, rename: Callable[[str], str]) -> Any:
     if isinstance(value, Region):
         if not value.keys:
             raise InputError("a region that is neither a shape nor a file cannot be saved")
-        keys = {key: it for key, it in {"name": value.name, **value.keys}.items() if it is not None}
+        keys = {
+            key: it
+            for key, it in {"name": value.name, **value.keys, "depth": value.depth}.items()
+            if it is not None
+        }
         return {key: _written(keys_of(RegionKeys)[key], it, rename) for key, it in keys.items()}
     if is_dataclass(value):
         return _table(value, rename)
@@ -136,7 +141,7 @@ def _table(options: Any, rename: Callable[[str], str]) -> dict[str, Any]:
             table |= {name: _table(it, rename) for name, it in value.items()}
         elif key == "outline":
             drawn = _written(kind, replace(value, name=None), rename)
-            table |= {"outline" if name == "dxf" else name: it for name, it in drawn.items()}
+            table |= {"outline" if name in FORMATS else name: it for name, it in drawn.items()}
         else:
             table[key] = _written(kind, value, rename)
     return table

@@ -55,7 +55,7 @@ def drawing(subject: Subject) -> Drawing:
 
     rim = VIEW_RIM / scale * (1 + 1j)
     shown = plan.annotated.low - rim, plan.annotated.high + rim
-    regions = [corner for it in study.obstacles for corner in bounds_of(it.region.contours)]
+    regions = [corner for it in study.shown_obstacles for corner in bounds_of(it.region.contours)]
     set_view(document, *_panels_in_model(document, panels, box_about([*shown, *regions]), scale))
 
     block = title_block.define(document)

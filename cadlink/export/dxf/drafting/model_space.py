@@ -25,7 +25,7 @@ THIN = 18
 def draw_view(document: Drawing, view: View, annotated: Annotated) -> None:
     study, model, scale = view.study, document.modelspace(), annotated.scale
     add_contours(model, study.envelope_contours, layer="ENVELOPE")
-    for obstacle in study.obstacles:
+    for obstacle in study.shown_obstacles:
         add_contours(model, obstacle.region.contours, layer="SPACE")
     for ground in study.frame.grounds:
         add_hatch(model, [ground], HATCH_SPACING / scale, layer="FRAME", lineweight=THIN)

@@ -82,7 +82,7 @@ class View:
     @cached_property
     def worst_link(self) -> list[Contour]:
         worst = self.study.worst
-        return self.study.contours_at(worst.input)[worst.link] if worst and worst.verdict != "fits" else []
+        return self.study.part_at(worst.link, worst.input) if worst and worst.verdict != "fits" else []
 
     @cached_property
     def center_lines(self) -> list[tuple[complex, complex]]:
@@ -158,7 +158,7 @@ class View:
             return lines([np.append(ring, ring[0]) for ring in flat])
 
         study = self.study
-        regions = [contour for obstacle in study.obstacles for contour in obstacle.region.contours]
+        regions = [contour for obstacle in study.shown_obstacles for contour in obstacle.region.contours]
         marker = [Contour.circle(study.worst.point, MARKER / scale)] if study.worst else []
         gap = [np.array([study.worst.point, study.worst.obstacle_point])] if study.worst else []
         return [

@@ -1,0 +1,1 @@
+"""Solid housings from STEP files."""
