@@ -1,0 +1,1 @@
+"""SVG files, as drawings that the DXF reader takes."""
