@@ -100,10 +100,10 @@ def _approaches(
 ) -> tuple[Shape, dict[str, Approach]]:
     """The obstacle in the mechanism's own frame, and each link's approach to it."""
     contours = [contour.moved(design.placement.unplaced) for contour in obstacle.region.contours]
-    target = Shape.of_area(
-        enclosed_area(contours, chord),
-        obstacle.region.error + obstacle.region.healed + chord * any(it.curved for it in contours),
-    )
+    error = obstacle.region.error + obstacle.region.healed
+    if any(contour.curved for contour in contours):
+        error += chord
+    target = Shape.of_area(enclosed_area(contours, chord), error)
     return target, {
         name: Approach(Sweep(design.linkage, part.outline.shape(chord), part.body), target, obstacle.housing)
         for name, part in parts.items()

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.arrays import Flags, Points, Reals
 from cadlink.core.errors import InputError
-from cadlink.geometry.contour import as_points, cross, rings_of
+from cadlink.geometry.contour import as_points, cross, rings_of, xy
 from cadlink.geometry.shapes import Outline
 from cadlink.geometry.sweep import Sweep
 from cadlink.geometry.turning import turned_rings
@@ -48,12 +48,25 @@ def link_envelope(
     shape = link.shape(FLATTEN_SHARE * tolerance)
     sweep = Sweep(linkage, shape, body)
     pivots = [joint for joint in linkage.bodies[body].joints if joint in linkage.fixed]
-    if pivots and len(shape.vertices) > 2:
+    if len(shape.vertices) == 1:
+        rings = [_path_ring(sweep, tolerance)]
+    elif pivots and len(shape.vertices) > 2:
         rings = turned_rings(sweep, pivots[0], (STRAY_SHARE + SIMPLIFY_SHARE) * tolerance - shape.error)
     else:
         rings = _stepped_rings(sweep, tolerance)
     radius = shape.radius + margin + (STRAY_SHARE + SIMPLIFY_SHARE + GRID_SHARE) * tolerance
     return _without_slivers(grow(rings, radius, ROUNDING_SHARE * tolerance), tolerance)
+
+
+def _path_ring(sweep: Sweep, tolerance: float) -> Points:
+    """Along the path of a pin's center, and back."""
+    path = sweep.vertices(sweep.steps(STRAY_SHARE * tolerance))[:, 0]
+    line = shapely.LineString(xy(path)).simplify(SIMPLIFY_SHARE * tolerance, preserve_topology=False)
+    if line.length < GRID_SHARE * tolerance:
+        # Only a line can be grown, so a shaft gets a tiny one.
+        return np.asarray(path[0] + np.array([0, GRID_SHARE * tolerance]))
+    path = as_points(line)
+    return np.append(path, path[-2:0:-1])
 
 
 def _stepped_rings(sweep: Sweep, tolerance: float) -> list[Points]:

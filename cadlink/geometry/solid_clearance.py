@@ -1,4 +1,4 @@
-"""The verdict against a solid. docs/solids.md has the argument.
+"""The verdict against a solid. docs/solid-housings.md has the argument.
 
 A part keeps its depths, so all that it sweeps is a prism over its envelope.
 """
@@ -25,6 +25,8 @@ from cadlink.mechanisms.design import Design
 PRECISIONS = (1, 1 / 8, 1 / 64)
 # Of the required clearance: bounds this near each other are not worth a finer mesh.
 NARROW = 0.02
+# A mesh of more triangles is not refined, since the next may have eight times as many.
+MOST_REFINED = 200_000
 
 
 def check_solid(
@@ -36,8 +38,10 @@ def check_solid(
     tolerance: float,
 ) -> Clearance:
     for share in PRECISIONS:
-        finding = _check(design, parts, obstacle, solid.mesh(tolerance * share), required, tolerance * share)
-        if finding.settled or (share < 1 and finding.bounds[1] - finding.bounds[0] < NARROW * required):
+        mesh = solid.mesh(tolerance * share)
+        finding = _check(design, parts, obstacle, mesh, required, tolerance * share)
+        narrow = share < 1 and finding.bounds[1] - finding.bounds[0] < NARROW * required
+        if finding.settled or narrow or len(mesh.corners) > MOST_REFINED:
             break
     return finding
 

@@ -48,7 +48,7 @@ class Link:
             return Shape((np.array(_hull(self.body)),), self.radius)
         chord = max(tolerance - self.error, tolerance / 2)
         curved = any(contour.curved for contour in self.contours)
-        return Shape.of_area(enclosed_area(self.contours, chord), self.error + chord * curved)
+        return Shape.of_area(enclosed_area(self.contours, chord), self.error + (chord if curved else 0))
 
     @property
     def cut_contours(self) -> tuple[Contour, ...]:

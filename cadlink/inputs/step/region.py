@@ -1,4 +1,4 @@
-"""A STEP file's solids as a region. docs/solids.md has the rules."""
+"""A STEP file's solids as a region. docs/solid-housings.md has the rules."""
 
 import importlib.util
 import math
@@ -74,15 +74,21 @@ def step_region(path: Path, units: str, keys: FileKeys) -> Region:
     solid = StepSolid(path.name, content, units, keys.plane or "XY", shift, keys.scale or 1.0)
     with about(path.name):
         loose = counts_of(content)[1]
-    warning = (
-        f"{path.name}: {loose} of its faces bound no solid, and are checked as surfaces: "
-        "a mechanism within the material that they stand for is not found"
-    )
+    warnings = []
+    if loose:
+        warnings.append(
+            f"{path.name}: {loose} of its faces bound no solid, and are checked as surfaces: "
+            "a mechanism within the material that they stand for is not found"
+        )
+    if b"DOCUMENT_FILE" in content:
+        warnings.append(
+            f"{path.name} refers to other files, and parts in those are not checked; export it as one file"
+        )
     deflection = VIEW_DEFLECTION * solid.scale / MM_PER_UNIT[units]
     mesh = solid.mesh(deflection)
     view = mesh.blocked(*mesh.span, deflection)
     contours = tuple(Contour.polygon(ring.tolist()) for ring in rings_of(view))
-    return Region(contours, error=mesh.error, warnings=(warning,) if loose else (), solid=solid)
+    return Region(contours, error=mesh.error, warnings=tuple(warnings), solid=solid)
 
 
 def _checked_content(path: Path) -> bytes:
