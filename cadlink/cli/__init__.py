@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import cadlink
-from cadlink.cli import answers, searches, streams, writers
+from cadlink.cli import answers, inspection, searches, streams, writers
 from cadlink.cli.shared import ANSWER_IS_NO, BAD_INPUT, OUR_FAULT
 from cadlink.core.errors import CadlinkError, NoSolutionError, fault_text
 
@@ -33,7 +33,7 @@ for command in (
     searches.fit,
     searches.batch,
     searches.serve,
-    answers.inspect,
+    inspection.inspect,
 ):
     app.command()(command)
 

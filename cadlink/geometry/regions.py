@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 import shapely
@@ -55,6 +55,9 @@ class Region:
     depth: Depths | None = None
     # With a solid, the contours only show it from the front.
     solid: Solid | None = field(default=None, repr=False)
+    # Of a picked face with loose lines: what they leave of it to move in.
+    usable: tuple[Contour, ...] | None = field(default=None, repr=False)
+    keep_out_warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if self.depth is None:
@@ -264,9 +267,17 @@ class Obstacle:
 
 
 def obstacles_of(space: Space) -> list[Obstacle]:
-    housing = [Obstacle(space.inside.name or "inside", space.inside, True)] if space.inside else []
-    numbered = enumerate(space.keep_out, 1)
-    return housing + [Obstacle(region.name or f"keep_out {number}", region) for number, region in numbered]
+    found = []
+    if inside := space.inside:
+        found.append(
+            Obstacle(
+                inside.name or "inside", replace(inside, contours=inside.usable or inside.contours), True
+            )
+        )
+    for number, region in enumerate(space.keep_out, 1):
+        warnings = region.warnings + region.keep_out_warnings
+        found.append(Obstacle(region.name or f"keep_out {number}", replace(region, warnings=warnings)))
+    return found
 
 
 def cavities(blocked: BaseGeometry, swept: BaseGeometry) -> BaseGeometry:

@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 from functools import lru_cache
 from pathlib import Path
 
-from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, read_bytes
 from cadlink.core.units import checked_units
 from cadlink.geometry.regions import Region
@@ -125,7 +124,5 @@ def _read(path: Path, format: str, units: str, tolerance: float | None, keys: Fi
     else:
         from cadlink.inputs.dxf.region import read
 
-        if keys.at is not None:
-            raise InputError("at applies to a STEP file; a drawing takes depth = [back, front]")
-        region = read(path, units, keys, tolerance, svg=format == "svg").region(None)
+        region = read(path, units, keys, tolerance, svg=format == "svg").region()
     return replace(region, units=units, keys={format: path.absolute(), **asdict(keys)})

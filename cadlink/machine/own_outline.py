@@ -43,7 +43,7 @@ def locate(
     slack = min(HOLE_MISMATCH / MM_PER_UNIT[units], reach / 200)
     area = part.shape(slack / 10)
     if (pieces := shapely.get_num_geometries(area)) != 1:
-        raise InputError(f"{subject} is {pieces} separate pieces; choose one with layers")
+        raise InputError(f"{subject} is {pieces} separate pieces; choose one with pick or layers")
     holes = []
     narrowest = min(area.bounds[2] - area.bounds[0], area.bounds[3] - area.bounds[1])
     for contour in part.contours:

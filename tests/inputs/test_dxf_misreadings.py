@@ -121,6 +121,36 @@ def test_a_continuous_bolt_circle(count, model, expect):
     expect((45**2 - 9 * count) * math.pi, "pitch circles")
 
 
+PITCH_CIRCLES = {
+    "circle": lambda m: m.add_circle((0, 0), 30),
+    "halves": lambda m: [m.add_arc((0, 0), 30, it, it + 180) for it in (0, 180)],
+    "thirds": lambda m: [m.add_arc((0, 0), 30, it, it + 120) for it in (10, 130, 250)],
+    "polyline": lambda m: m.add_lwpolyline([(0, 30, -1), (0, -30, -1)], "xyb", close=True),
+    "ellipse": lambda m: m.add_ellipse((0, 0), (30, 0), 1),
+}
+
+
+@pytest.mark.parametrize("pick", [None, (45, 45)])
+@pytest.mark.parametrize("count", [2, 4])
+@pytest.mark.parametrize("name", PITCH_CIRCLES)
+def test_a_pitch_circle_however_it_is_drawn(name, count, pick, model, expect):
+    for start, end in zip(corners(50), corners(50)[1:] + corners(50)[:1], strict=True):
+        model.add_line(start, end)
+    PITCH_CIRCLES[name](model)
+    for center in (cmath.rect(30, math.tau * index / count) for index in range(count)):
+        for start in (0, 180):
+            model.add_arc((center.real, center.imag), 3, start, start + 180)
+    expect(PLATE - 9 * count * math.pi, "pitch circles are left out", pick=pick)
+
+
+def test_a_circle_through_one_hole_gets_a_warning(model, saved):
+    plate(model)
+    model.add_circle((0, 0), 30)
+    model.add_circle((30, 0), 3)
+    (warning,) = cadlink.inspect(saved(), pick=(45, 45))["warnings"]
+    assert "may be pitch circles" in warning
+
+
 @pytest.mark.parametrize("drawn", [False, True])
 @pytest.mark.parametrize(("style", "area"), [(0, PLATE - DISC + 400), (1, PLATE - DISC), (2, PLATE)])
 def test_island_styles(style, area, drawn, model, expect):
@@ -135,7 +165,10 @@ def test_island_styles(style, area, drawn, model, expect):
         plate(model)
         plate(model, 10)
         model.add_circle((0, 0), 30)
-    expect(area, *(["read as filled"] if drawn and style else []))
+    if style:
+        expect(area, *(["read as filled"] if drawn else []))
+    else:
+        expect(area, "an island")
 
 
 @pytest.mark.parametrize("radius", [30, 0.1])
@@ -188,7 +221,7 @@ def test_nested_clips_against_polygons(block, model, saved):
         inner = affinity.scale(affinity.translate(part & first, -3, -4), stretch, 1, origin=(0, 0))
         region = cadlink.read_region(saved())
         assert (region.shape() ^ (affinity.rotate(inner, turn, (0, 0)) & second)).area < 0.3
-        assert region.warnings == ()
+        assert len(region.warnings) == (shapely.get_num_geometries(region.shape()) > 1)
 
 
 def test_clips_switched_off_inverted_and_arrayed(block, model, expect, saved):
@@ -267,8 +300,8 @@ def test_an_enlarged_block_beside_a_true_view(model, expect):
     dimension(view)
     model.add_blockref("view", (0, 0), {"xscale": 2, "yscale": 2})
     model.add_blockref("view", (300, 0))
-    expect(5 * PLATE, "parts drawn at 2:1")
-    expect(5 * PLATE, scale=1)
+    expect(5 * PLATE, "2 separate pieces", "parts drawn at 2:1")
+    expect(5 * PLATE, "2 separate pieces", scale=1)
 
 
 def test_scale_in_a_spec_and_on_the_command_line(model, saved, cli, tmp_path):

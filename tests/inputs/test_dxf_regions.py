@@ -150,7 +150,9 @@ def test_shapes(name, drawn):
     draw, area, regions, holes = SHAPES[name]
     found = cadlink.inspect(drawn(draw))
     assert found["area"] == pytest.approx(area, rel=3e-4)
-    assert (found["regions"], found["holes"], found["warnings"]) == (regions, holes, [])
+    assert (found["regions"], found["holes"]) == (regions, holes)
+    words = {"islands": ["an island within a hole"], "nested blocks": ["3 separate pieces"]}.get(name, [])
+    assert all(word in warning for word, warning in zip(words, found["warnings"], strict=True))
 
 
 @pytest.mark.parametrize("version", ["R12", "R2000", "R2018"])

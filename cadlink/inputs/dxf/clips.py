@@ -14,9 +14,18 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.errors import InputError
 from cadlink.geometry.contour import Arc, as_points, box_about, joined, xy
+from cadlink.inputs.dxf.arrangement import Arrangement
 from cadlink.inputs.dxf.curves import Chain, Projection
-from cadlink.inputs.dxf.enclosure import TINY_SNAP, enclosed_by
-from cadlink.inputs.dxf.network import Edge, as_lines, bridged, edge_path, network_of, paths_of
+from cadlink.inputs.dxf.enclosure import TINY_SNAP, material
+from cadlink.inputs.dxf.network import (
+    Edge,
+    as_lines,
+    bridged,
+    edge_path,
+    network_of,
+    paths_of,
+    without_spikes,
+)
 
 # The window is drawn in by this share of its size, so that no line of the block runs along its edge.
 INSET = 1e-10
@@ -122,7 +131,7 @@ def closing_lines(
         return []
     low, high = box_about(point for chain in chains for point in chain.points)
     snap = max(min(join, 100 * tolerance, TINY_SNAP * abs(high - low)), 1e-12 * max(abs(low), abs(high)))
-    if not (edges := network_of(chains, snap).edges):
+    if not (edges := without_spikes(network_of(chains, snap))):
         return []
-    area = enclosed_by(bridged(edges, join, snap), tolerance, snap)
+    area = material(Arrangement(bridged(edges, join, snap), tolerance, snap))
     return [Chain(points, [0.0] * (len(points) - 1)) for points in _runs(window.boundary & area)]

@@ -49,6 +49,11 @@ class Projection:
             return self
         return replace(self, matrix=Matrix44.ucs(ocs.ux, ocs.uy, ocs.uz) @ self.matrix)
 
+    @property
+    def stretch(self) -> float:
+        """What a length of 1 becomes. In the YZ plane, x has none."""
+        return abs(self.vector((1, 0, 0))) or abs(self.vector((0, 1, 0)))
+
     def point(self, point: Any) -> complex:
         x, y, _ = self.matrix.transform(point).xyz
         return complex(x, y)
@@ -98,7 +103,8 @@ class Projection:
         from cadlink.inputs.dxf.splines import closed_through, flatten_nurbs
 
         def placed(points: Any) -> Points:
-            return np.array([self.point(Vec3(point) + lift) for point in points])
+            vertices = self.matrix.transform_vertices(Vec3.generate(points))
+            return np.asarray(np.array([complex(it.x, it.y) for it in vertices]) + self.vector(lift))
 
         if closed and not len(source.control_points) and len(source.fit_points) > 2:
             controls, knots = closed_through(placed(source.fit_points))

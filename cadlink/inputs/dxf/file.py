@@ -16,7 +16,7 @@ from ezdxf.audit import AuditError
 from ezdxf.document import Drawing
 from ezdxf.lldxf.const import DXFValueError
 from ezdxf.lldxf.tagger import binary_tags_loader
-from ezdxf.lldxf.types import TYPE_TABLE
+from ezdxf.lldxf.types import TYPE_TABLE, DXFTag
 from ezdxf.xclip import XClip
 
 from cadlink.core.errors import InputError
@@ -33,6 +33,8 @@ _SHAPES = {
     *("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "HATCH", "MPOLYGON", "MESH"),
     "INSERT",
 }
+_REALS = {code for code, kind in TYPE_TABLE.items() if kind is float}
+COMMENT = 999
 # Why the audit drops an entity of each kind, by its codes.
 _CAUSES: dict[tuple[str, int], str] = {
     ("INSERT", AuditError.UNDEFINED_BLOCK_NAME): "names no block",
@@ -158,30 +160,54 @@ def _text(data: bytes, name: str) -> tuple[Drawing, int]:
     # Some small programs end with the last section and leave out the end mark.
     if b"EOF" not in last_words and not (last_words[-1:] == [b"ENDSEC"] and b"ENTITIES" in data):
         raise _cut_off(name)
-    _check_count(sum(code.strip() == b"0" for code in lines[::2]), name)
+    codes, values = _tags(lines, name)
+    _check_count(codes.count(0), name)
+    units = _check_structure(codes, values, name)
+
+    def loader(_: object) -> Iterator[DXFTag]:
+        return itertools.compress(map(DXFTag, codes, values), (code != COMMENT for code in codes))
+
+    # `recover.read` in its steps, less the audit: afterwards nothing tells which entities it dropped.
+    document = Drawing()
+    document._load_section_dict(recover.Recover.run(io.BytesIO(), loader).section_dict)
+    return document, units
+
+
+def _tags(lines: list[bytes], name: str) -> tuple[list[int], list[bytes]]:
+    """The group codes and their values, up to the end mark."""
+    codes, values = list[int](), lines[1::2]
+    with suppress(ValueError):
+        codes.extend(map(int, lines[: 2 * len(values) : 2]))
+    ends = (index + 1 for index, code in enumerate(codes) if code == 0 and values[index].strip() == b"EOF")
+    count = next(ends, len(values))
+    if len(codes) < count:
+        raise InputError(f"{name} is damaged at line {2 * len(codes) + 1}: a group code is expected there")
+    return codes[:count], values[:count]
+
+
+def _check_structure(codes: list[int], values: list[bytes], name: str) -> int:
+    """Mends the numbers in `values`, and gives $INSUNITS."""
+    try:
+        sound = math.isfinite(sum(map(float, itertools.compress(values, map(_REALS.__contains__, codes)))))
+    except ValueError:
+        sound = False
+    watched = {0, 9} if sound else {0, 9, *_REALS}
     units, in_header, in_section = 0, False, False
-    for number in range(1, len(lines), 2):
-        value = lines[number].strip()
-        try:
-            code = int(lines[number - 1])
-        except ValueError:
-            raise InputError(f"{name} is damaged at line {number}: a group code is expected there") from None
+    for index in itertools.compress(itertools.count(), map(watched.__contains__, codes)):
+        code, value = codes[index], values[index].strip()
         if code == 0:
-            if value == b"EOF":
-                break
             if value in (b"SECTION", b"ENDSEC"):
                 in_section = value == b"SECTION"
             elif not in_section and value.decode("latin-1") in _SHAPES:
-                raise InputError(f"{name} is damaged at line {number + 1}: a shape lies outside all sections")
-            in_header = value == b"SECTION" and lines[number + 2].strip() == b"HEADER"
-        elif code == 9 and value == b"$INSUNITS":
-            units = int(float(lines[number + 2]))
-        elif TYPE_TABLE.get(code) is float:
-            lines[number] = _real(value, in_header or code > 59, f"{name} is damaged at line {number + 1}")
-    # `recover.read` in its steps, less the audit: afterwards nothing tells which entities it dropped.
-    document = Drawing()
-    document._load_section_dict(recover.Recover.run(io.BytesIO(b"\n".join(lines))).section_dict)
-    return document, units
+                raise InputError(
+                    f"{name} is damaged at line {2 * index + 2}: a shape lies outside all sections"
+                )
+            in_header = value == b"SECTION" and values[index + 1].strip() == b"HEADER"
+        elif code != 9:
+            values[index] = _real(value, in_header or code > 59, f"{name} is damaged at line {2 * index + 2}")
+        elif value == b"$INSUNITS":
+            units = int(float(values[index + 1]))
+    return units
 
 
 def _real(value: bytes, harmless: bool, fault: str) -> bytes:

@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.core.arrays import Points
 from cadlink.geometry.contour import as_points, box_about, even_odd, point_array, xy
 from cadlink.inputs.dxf.curves import Chain
-from cadlink.inputs.dxf.network import as_lines, paths_of
+from cadlink.inputs.dxf.edges import edges_of
+from cadlink.inputs.dxf.network import paths_of
 
 # A hatch's boundary within this share of its size of the other curves only repeats them.
 HATCH_MATCH = 2e-3
@@ -40,9 +42,15 @@ def fill_of(loops: Sequence[Sequence[Chain]], style: int, tolerance: float) -> F
     return Fill(boundary, even_odd(areas[kept]), list(areas[~kept]))
 
 
+def _path(chain: Chain, tolerance: float) -> Points:
+    if any(chain.bulges) and (paths := paths_of([chain], tolerance)):
+        return np.concatenate(paths)
+    return np.array(chain.points)
+
+
 def _area(loop: Sequence[Chain], tolerance: float) -> BaseGeometry:
     """A loop's edges come in order, but each may run either way."""
-    runs = [np.concatenate(paths) for chain in loop if (paths := paths_of([chain], tolerance))]
+    runs = [_path(chain, tolerance) for chain in loop]
     if len(runs) > 1 and abs(runs[1][[0, -1]] - runs[0][0]).min() < abs(runs[1][[0, -1]] - runs[0][-1]).min():
         runs[0] = runs[0][::-1]
     for index in range(1, len(runs)):
@@ -59,8 +67,17 @@ def _size(shape: BaseGeometry) -> float:
     return abs(high - low)
 
 
-def _samples(paths: list[list[complex]]) -> np.ndarray:
-    return np.concatenate([np.linspace(path[:-1], path[1:], 5).ravel() for path in paths])
+def _samples(chains: Sequence[Chain], tolerance: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Points along the chains, the chain of each, and whether it is a point of that chain."""
+    edges, owners = edges_of(chains)
+    # The points of a flattened curve are so dense that a few of them tell.
+    dense = np.array([chain.flattened for chain in chains], bool)[owners]
+    chosen = ~dense | (np.arange(len(edges)) % 8 == 0) | (np.diff(owners, prepend=-1) != 0)
+    chords, which = edges[~dense].chords(tolerance)
+    between = np.linspace(chords.starts, chords.ends, 4, endpoint=False)[1:].ravel()
+    points = np.append(edges[chosen].tips, between)
+    owners = np.append(np.tile(owners[chosen], 2), np.tile(owners[~dense][which], 3))
+    return point_array(points), owners, np.arange(len(points)) < len(points) - len(between)
 
 
 def covered_islands(chains: Sequence[Chain], loops: Sequence[BaseGeometry], tolerance: float) -> list[Chain]:
@@ -69,49 +86,37 @@ def covered_islands(chains: Sequence[Chain], loops: Sequence[BaseGeometry], tole
         return []
     rims = shapely.union_all([it.boundary.buffer(HATCH_MATCH * _size(it) + 10 * tolerance) for it in loops])
     shapely.prepare(rims)
-    return [
-        chain
-        for chain in chains
-        if rims.contains(point_array(chain.points[0]))
-        and (paths := paths_of([chain], tolerance))
-        and shapely.contains(rims, point_array(_samples(paths))).all()
-    ]
+    near = [chain for chain in chains if shapely.contains_xy(rims, *xy(chain.points[0]))]
+    places, owners, _ = _samples(near, tolerance)
+    return [near[it] for it in np.setdiff1d(owners, owners[~shapely.contains(rims, places)])]
 
 
 def without_repeated_hatches(chains: list[Chain], tolerance: float) -> list[Chain]:
     """Programs store a rough copy of the outline in a hatch. It would leave slivers along the true one."""
-    drawn = [chain for chain in chains if not chain.hatch]
-    if len(drawn) == len(chains) or not (outlines := paths_of(drawn, tolerance)):
+    drawn, hatches = [it for it in chains if not it.hatch], [it for it in chains if it.hatch]
+    if not hatches or not len(outlines := edges_of(drawn)[0]):
         return chains
-    tree = shapely.STRtree(as_lines(outlines))
-    low, high = box_about(point for path in outlines for point in path)
-    for chain in chains:
-        if chain.hatch and (paths := paths_of([chain], tolerance)):
-            points = _samples(paths)
-            places = point_array(points)
-            covered = np.unique(tree.query(places, predicate="dwithin", distance=10 * tolerance)[0])
-            # A hatch's corners lie on the outline; between them it may cut a curve short.
-            near = np.unique(
-                tree.query(places, predicate="dwithin", distance=HATCH_MATCH * abs(high - low))[0]
-            )
-            corners = np.isin(points, chain.points)
-            if len(near) < len(points) or not np.isin(np.flatnonzero(corners), covered).all():
-                drawn.append(chain)
-    return drawn
+    tree = shapely.STRtree(outlines.runs(tolerance, 16))
+    low, high = box_about(outlines.chords(tolerance)[0].tips)
+    places, owners, corners = _samples(hatches, tolerance)
+
+    def beyond(chosen: np.ndarray, distance: float) -> np.ndarray:
+        near = tree.query(places[chosen], predicate="dwithin", distance=distance)[0]
+        return np.asarray(np.delete(chosen, near))
+
+    # A hatch's corners lie on the outline; between them it may cut a curve short.
+    own = owners[beyond(np.flatnonzero(corners), 10 * tolerance)]
+    off = beyond(np.flatnonzero(~corners & ~np.isin(owners, own)), 10 * tolerance)
+    own = np.append(own, owners[beyond(off, HATCH_MATCH * abs(high - low))])
+    return drawn + [hatches[it] for it in np.unique(own)]
 
 
-def hatched_voids(fills: Sequence[BaseGeometry], region: BaseGeometry) -> list[complex]:
-    """A point in each area that a hatch fills and the region lacks."""
-    hatched = shapely.union_all(fills)
-    if hatched.is_empty:
+def hatched_voids(fills: Sequence[BaseGeometry], faces: np.ndarray, region: BaseGeometry) -> list[complex]:
+    """A point in each face that a hatch fills and the region lacks. A hatch's boundary bounds faces too."""
+    if not fills:
         return []
-    whole = shapely.GeometryCollection([hatched, region])
-    size = _size(whole)
-    voids = shapely.get_parts(whole.envelope.buffer(size) - region)
-    found = []
-    for void, overlap in zip(voids, shapely.intersection(voids, hatched), strict=True):
-        # A rough boundary leaves slivers, which are thin and a small share of the void.
-        core = overlap if overlap.area > void.area / 2 else overlap.buffer(-HATCH_MATCH * size)
-        if not core.is_empty:
-            found.append(complex(as_points(core.representative_point())[0]))
-    return found
+    shapely.prepare(region)
+    places = shapely.point_on_surface(faces)
+    places = places[~shapely.contains(region, places)]
+    hatched = np.unique(shapely.STRtree(places).query(fills, predicate="contains")[1])
+    return list(map(complex, *shapely.get_coordinates(places[hatched]).T))

@@ -6,18 +6,14 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import Any
 
-import numpy as np
 import shapely
 
-from cadlink.geometry.contour import Contour, xy
 from cadlink.inputs.dxf.curves import Chain
+from cadlink.inputs.dxf.edges import edges_of
 from cadlink.inputs.dxf.file import UNDEFINED
-from cadlink.inputs.dxf.network import as_lines, paths_of
 
 # In a chain line the long dash is at least this many times the short one.
 LONG_DASH = 1.5
-# The holes on a bolt circle lie on it within this share of their radius.
-ON_CIRCLE = 0.05
 DASH_LENGTH, SYMBOL_FLAGS = 49, 74
 
 _CENTER = r"cent(er|re)|mitte(?!l)|mittellin|achse|\bax[ie]s\b|中心"
@@ -71,40 +67,7 @@ def center_layers(chains: Iterable[Chain]) -> list[str]:
     return named if len(named) < len(layers) else []
 
 
-def circle_of(chain: Chain) -> tuple[complex, float] | None:
-    points = tuple(chain.points)
-    closed = len(points) > 2 and points[0] == points[-1] and len(set(points)) == len(points) - 1
-    return Contour(points[:-1], tuple(chain.bulges)).as_circle() if closed else None
-
-
-def bolt_circles(chains: Sequence[Chain]) -> list[Chain]:
-    """Circles through the centers of three or more equal, smaller circles."""
-    circles = [(chain, *circle) for chain in chains if not chain.hatch and (circle := circle_of(chain))]
-    distinct = {(center, radius) for _, center, radius in circles}
-    centers, radii = np.array([it[0] for it in distinct]), np.array([it[1] for it in distinct])
-    smallest, found = radii.min(initial=np.inf), []
-    for chain, center, radius in circles:
-        if smallest < 0.9 * radius:
-            on = (radii < 0.9 * radius) & (abs(abs(centers - center) - radius) < ON_CIRCLE * radii)
-            sizes = np.sort(radii[on])
-            if (sizes[2:] < 1.01 * sizes[:-2]).any():
-                found.append(chain)
-    return found
-
-
-def surrounded(circles: Sequence[Chain], chains: Sequence[Chain], tolerance: float) -> list[Chain]:
-    """Those of the circles that lie within a contour of the chains, and so would open a hole."""
-    if not circles:
-        return []
-    lines = shapely.union_all(as_lines(paths_of(chains, tolerance)), grid_size=20 * tolerance)
-    filled = shapely.union_all(shapely.polygonize([lines]))
-    rims = [shapely.MultiPoint(xy(np.concatenate(paths_of([it], 100 * tolerance)))) for it in circles]
-    within = shapely.contains(filled.buffer(-40 * tolerance), rims)
-    return list(itertools.compress(circles, within))
-
-
 def close_a_contour(chains: Sequence[Chain], tolerance: float) -> bool:
     """End to end: center lines that only cross close none."""
-    if not (paths := paths_of(chains, tolerance)):
-        return False
-    return bool(shapely.area(shapely.polygonize(shapely.set_precision(as_lines(paths), 20 * tolerance))))
+    lines = edges_of(chains)[0].lines(tolerance)
+    return bool(shapely.area(shapely.polygonize(shapely.set_precision(lines, 20 * tolerance))))

@@ -1,14 +1,17 @@
 """The curves of a drawing or of one clipped block, and which of them bound its material."""
 
+import itertools
 from dataclasses import dataclass, field
 
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.inputs.dxf.clips import Clip, closing_lines, shown
 from cadlink.inputs.dxf.curves import Chain
+from cadlink.inputs.dxf.edges import lines_of
 from cadlink.inputs.dxf.hatches import covered_islands, without_repeated_hatches
-from cadlink.inputs.dxf.linetypes import bolt_circles, circle_of, surrounded
 from cadlink.inputs.dxf.network import paths_of
+from cadlink.inputs.dxf.pitch_circles import bolt_circles, circles_in, surrounded
 
 
 @dataclass
@@ -21,18 +24,41 @@ class Linework:
     # What `drop_non_edges` took out of `chains`.
     islands: list[Chain] = field(default_factory=list)
     pitch_circles: list[Chain] = field(default_factory=list)
+    # Circles that stay in `chains`, and may be pitch circles.
+    doubtful_circles: list[Chain] = field(default_factory=list)
 
     def drop_non_edges(self, tolerance: float) -> None:
         """Takes out the curves that are no edge of the material."""
         self.islands += self._take_out(covered_islands(self.chains, self.covered, tolerance))
-        self.pitch_circles += self._take_out(surrounded(bolt_circles(self.chains), self.chains, tolerance))
+        likely, doubtful = bolt_circles(circles_in(self.chains, tolerance))
+        self.pitch_circles += self._take_out(surrounded(likely, self.chains, tolerance))
+        self.doubtful_circles = [circle.chains[0] for circle in doubtful]
         self.chains = without_repeated_hatches(self.chains, tolerance)
 
     def take_center_lines_as_outline(self, tolerance: float) -> None:
         """Nothing then tells a hole from a pitch circle, so no circle may open one."""
         self.chains, self.center_lines = self.center_lines, []
-        circles = [chain for chain in self.chains if circle_of(chain)]
+        circles = circles_in(self.chains, tolerance)
         self.pitch_circles += self._take_out(surrounded(circles, self.chains, tolerance))
+
+    def about(self, area: BaseGeometry, distance: float, tolerance: float) -> "Linework":
+        """The curves that come within `distance` of an area."""
+        shapely.prepare(area)
+
+        def near(chains: list[Chain]) -> list[Chain]:
+            return list(
+                itertools.compress(
+                    chains, shapely.dwithin(area, lines_of(chains, 20 * tolerance), distance + 20 * tolerance)
+                )
+            )
+
+        return Linework(
+            near(self.chains),
+            near(self.center_lines),
+            islands=near(self.islands),
+            pitch_circles=near(self.pitch_circles),
+            doubtful_circles=near(self.doubtful_circles),
+        )
 
     def _take_out(self, chains: list[Chain]) -> list[Chain]:
         gone = set(map(id, chains))

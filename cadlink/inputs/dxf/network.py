@@ -1,6 +1,5 @@
 """Loose curves as a network: near points are one node, and what is drawn twice is one edge."""
 
-import cmath
 import itertools
 import math
 from collections import defaultdict
@@ -10,18 +9,34 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cadlink.core.arrays import Points
+from cadlink.core.arrays import Points, Reals
 from cadlink.geometry.contour import Arc, as_points, joined, point_array, xy
 from cadlink.inputs.dxf.curves import Chain
+from cadlink.inputs.dxf.edges import Edges, edges_of
 
 Edge = tuple[complex, complex, float]
 
 
 @dataclass(frozen=True)
+class Moves:
+    """Where curves were moved to meet others, and how far."""
+
+    places: Points
+    distances: Reals
+
+    def furthest(self, low: complex, high: complex) -> float:
+        """Within a box."""
+        at = xy(self.places)
+        return float(self.distances[((at >= xy(low)) & (at <= xy(high))).all(axis=1)].max(initial=0))
+
+
+@dataclass(frozen=True)
 class Network:
-    edges: list[Edge]
-    # The furthest that a curve was moved to meet another.
-    moved: float
+    edges: Edges
+    # One point may be moved in each of several steps.
+    moves: list[Moves]
+    # Where an open curve ends.
+    drawn_ends: set[complex]
 
 
 def edge_path(edge: Edge, tolerance: float) -> list[complex]:
@@ -42,146 +57,149 @@ def as_lines(paths: Sequence[Sequence[complex]]) -> np.ndarray:
     return np.asarray(shapely.linestrings(xy(points), indices=owners))
 
 
-def _nodes(points: Points, snap: float) -> dict[complex, complex]:
+def _crowded(points: Points, snap: float) -> np.ndarray:
+    """Those that may have another within `snap`: two such share a cell in one of four shifted grids."""
+    crowded = np.zeros(len(points), bool)
+    for shift in (0, 0.5, 0.5j, 0.5 + 0.5j):
+        cells = np.floor(xy(points / (2.01 * snap) + shift)).astype(np.int64)
+        # Two cells with one key only cost a closer look.
+        _, cell, counts = np.unique(cells @ [2_654_435_761, 1], return_inverse=True, return_counts=True)
+        crowded |= counts[cell] > 1
+    return np.flatnonzero(crowded)
+
+
+def nodes_of(points: Points, snap: float) -> Points:
     """The node of each point. A group is the points near its first, so a dense curve cannot run into one."""
-    places = point_array(points)
+    nodes, which = np.unique(points, return_inverse=True)
+    crowded = _crowded(nodes, snap)
+    places = point_array(nodes[crowded])
     neighbours = defaultdict(list)
-    for one, other in shapely.STRtree(places).query(places, predicate="dwithin", distance=snap).T.tolist():
+    pairs = shapely.STRtree(places).query(places, predicate="dwithin", distance=snap)
+    for one, other in zip(*pairs[:, pairs[0] < pairs[1]].tolist(), strict=True):
         neighbours[one].append(other)
-    listed: list[complex] = points.tolist()
-    nodes: dict[complex, complex] = {}
-    for index, point in enumerate(listed):
-        if point not in nodes:
-            group = [listed[other] for other in sorted(neighbours[index]) if listed[other] not in nodes]
-            nodes |= dict.fromkeys(group, point + sum(other - point for other in group) / len(group))
-    return nodes
+    listed: list[complex] = nodes[crowded].tolist()
+    moved: dict[int, complex] = {}
+    for first, others in sorted(neighbours.items()):
+        if first not in moved:
+            group = [first, *(other for other in sorted(others) if other not in moved)]
+            middle = listed[first] + sum(listed[it] - listed[first] for it in group) / len(group)
+            moved |= dict.fromkeys(group, middle)
+    nodes[crowded[list(moved)]] = list(moved.values())
+    return np.asarray(nodes[which])
 
 
 def network_of(chains: Sequence[Chain], snap: float) -> Network:
-    nodes = _nodes(np.unique([point for chain in chains for point in chain.points]), snap)
-    moved = max(abs(point - node) for point, node in nodes.items())
-    edges = [
-        (nodes[start], nodes[end], bulge)
-        for chain in chains
-        for start, end, bulge in zip(chain.points, chain.points[1:], chain.bulges, strict=False)
-        if nodes[start] != nodes[end]
-    ]
-    if not edges:
-        return Network([], 0.0)
+    drawn, owners = edges_of(chains)
+    nodes = nodes_of(drawn.tips, snap)
+    edges = Edges(nodes[: len(drawn)], nodes[len(drawn) :], drawn.bulges)
+    firsts, lasts = np.diff(owners, prepend=-1) != 0, np.diff(owners, append=-1) != 0
     # The inner points of a flattened curve are no corners that another curve could be meant to meet.
-    corners = np.unique(
-        [
-            nodes[point]
-            for it in chains
-            for point in ((it.points[0], it.points[-1]) if it.flattened else it.points)
-        ]
-    )
-    edges, bent = split_at(edges, corners, snap)
-    kept: dict[tuple[complex, complex], list[float]] = defaultdict(list)
-    for start, end, bulge in edges:
-        if (start.real, start.imag) > (end.real, end.imag):
-            start, end, bulge = end, start, -bulge + 0.0
-        apart = min(
-            (abs(bulge - other) * abs(end - start) / 2 for other in kept[start, end]), default=math.inf
-        )
-        if apart > snap:
-            kept[start, end].append(bulge)
-        else:
-            bent = max(bent, apart)
-    merged = [(*ends, bulge) for ends, bulges in kept.items() for bulge in bulges]
-    return Network(_without_spikes(merged, _drawn_ends(chains, nodes)), moved + bent)
+    exact = np.array([not chain.flattened for chain in chains], bool)[owners]
+    corners = np.unique(np.append(edges.starts[firsts | exact], edges.ends[lasts]))
+    hatch = np.array([chain.hatch for chain in chains], bool)[owners[firsts]]
+    drawn_ends = _drawn_ends(edges.starts[firsts], edges.ends[lasts], hatch)
+    edges, bent = split_at(edges[edges.starts != edges.ends], corners, snap)
+    edges, merged = _without_doubles(edges, snap)
+    return Network(edges, [Moves(nodes, np.abs(nodes - drawn.tips)), bent, merged], drawn_ends)
 
 
-def _drawn_ends(chains: Sequence[Chain], nodes: dict[complex, complex]) -> set[complex]:
-    """Where an open curve ends. The edges of hatches count as one curve."""
-    ends: set[complex] = set()
-    hatch_ends: set[complex] = set()
-    for chain in chains:
-        own = {nodes[chain.points[0]]} ^ {nodes[chain.points[-1]]}
-        if chain.hatch:
-            hatch_ends ^= own
-        else:
-            ends |= own
-    return ends | hatch_ends
+def _without_doubles(edges: Edges, snap: float) -> tuple[Edges, Moves]:
+    flipped = edges.starts > edges.ends
+    lows, highs = np.minimum(edges.starts, edges.ends), np.maximum(edges.starts, edges.ends)
+    rises = np.where(flipped, -edges.bulges, edges.bulges) * abs(highs - lows) / 2
+    order = np.lexsort((highs, lows))
+    again = np.append(False, (np.diff(lows[order]) == 0) & (np.diff(highs[order]) == 0))[: len(edges)]
+    first = order[np.maximum.accumulate(np.where(again, 0, np.arange(len(edges))))]
+    apart, others = np.full(len(edges), math.inf), defaultdict[int, list[int]](list)
+    for index, earliest in zip(order[again].tolist(), first[again].tolist(), strict=True):
+        apart[index] = min(abs(rises[index] - rises[it]) for it in (earliest, *others[earliest]))
+        if apart[index] > snap:
+            others[earliest].append(index)
+    double = apart <= snap
+    return edges[~double], Moves(edges.starts[double], apart[double])
 
 
-def _without_spikes(edges: list[Edge], drawn_ends: set[complex]) -> list[Edge]:
+def _drawn_ends(starts: Points, ends: Points, hatch: np.ndarray) -> set[complex]:
+    """From each chain's. The edges of hatches count as one curve."""
+    hatch_ends, counts = np.unique(np.append(starts[hatch], ends[hatch]), return_counts=True)
+    is_open = ~hatch & (starts != ends)
+    return {*starts[is_open].tolist(), *ends[is_open].tolist(), *hatch_ends[counts % 2 == 1].tolist()}
+
+
+def without_spikes(network: Network) -> Edges:
     """A curve that runs out and straight back encloses nothing there, and leaves nothing open."""
-    at_node: dict[complex, set[int]] = defaultdict(set)
-    for index, (start, end, _) in enumerate(edges):
-        at_node[start].add(index)
-        at_node[end].add(index)
-    removed, nodes = set(), list(at_node)
-    while nodes:
-        node = nodes.pop()
-        if len(at_node[node]) == 1 and node not in drawn_ends:
-            (index,) = at_node[node]
-            removed.add(index)
-            for end in edges[index][:2]:
-                at_node[end].discard(index)
-                nodes.append(end)
-    return [edge for index, edge in enumerate(edges) if index not in removed]
+    edges = network.edges
+    waiting = [it for it in loose_ends(edges).tolist() if it not in network.drawn_ends]
+    order, kept = np.argsort(edges.tips), np.ones(len(edges), bool)
+    nodes = edges.tips[order]
+    while waiting:
+        node = waiting.pop()
+        at_node = order[nodes.searchsorted(node) : nodes.searchsorted(node, "right")] % len(edges)
+        if len(left := at_node[kept[at_node]]) == 1 and node not in network.drawn_ends:
+            kept[left] = False
+            waiting += edges[left].tips.tolist()
+    return edges[kept]
 
 
-def split_at(edges: list[Edge], corners: Points, snap: float) -> tuple[list[Edge], float]:
-    """Each edge led through the corners that lie on it, and the furthest that this bends one."""
-    tree = shapely.STRtree(as_lines([edge_path(edge, snap / 4) for edge in edges]))
-    stops: dict[int, list[tuple[float, complex]]] = defaultdict(list)
-    bent = 0.0
-    listed = corners.tolist()
-    for corner, index in tree.query(point_array(corners), predicate="dwithin", distance=snap).T.tolist():
-        point, (start, end, bulge) = listed[corner], edges[index]
-        if point in (start, end):
-            continue
-        if bulge:
-            arc = Arc.from_bulge(start, end, bulge)
-            turn = cmath.phase((point - arc.center) / (start - arc.center)) * math.copysign(1, bulge)
-            share, off = turn % math.tau / abs(arc.sweep), abs(point - arc.center) - arc.radius
-        else:
-            local = (point - start) / (end - start)
-            share, off = local.real, local.imag * abs(end - start)
-        if 0 < share < 1:
-            stops[index].append((share, point))
-            bent = max(bent, abs(off))
-    pieces = [edge for index, edge in enumerate(edges) if index not in stops]
-    for index, inner in stops.items():
-        start, end, bulge = edges[index]
-        route = [(0.0, start), *sorted(inner, key=lambda stop: stop[0]), (1.0, end)]
-        for (before, first), (after, last) in itertools.pairwise(route):
-            pieces.append((first, last, math.tan(math.atan(bulge) * (after - before))))
-    return pieces, bent
+def split_at(edges: Edges, corners: Points, snap: float) -> tuple[Edges, Moves]:
+    """Each edge led through the corners that lie on it, and how far that bends it."""
+    corner, index = edges.near(corners, snap)
+    points, met = corners[corner], edges[index]
+    shares, offs = met.locate(points)
+    inner = (shares > 0) & (shares < 1) & (points != met.starts) & (points != met.ends)
+    owners = np.append(np.arange(len(edges)), index[inner])
+    befores = np.append(np.zeros(len(edges)), shares[inner])
+    order = np.lexsort((befores, owners))
+    owners, befores, starts = owners[order], befores[order], np.append(edges.starts, points[inner])[order]
+    last = np.diff(owners, append=-1) != 0
+    spans = np.where(last, 1, np.roll(befores, -1)) - befores
+    whole = edges[owners]
+    bulges = np.where(spans == 1, whole.bulges, np.tan(np.arctan(whole.bulges) * spans))
+    pieces = Edges(starts, np.where(last, whole.ends, np.roll(starts, -1)), bulges)
+    return pieces, Moves(points[inner], offs[inner])
 
 
-def loose_ends(edges: Sequence[Edge]) -> Points:
-    nodes, counts = np.unique(
-        [point for start, end, _ in edges for point in (start, end)], return_counts=True
-    )
+def loose_ends(edges: Edges) -> Points:
+    nodes, counts = np.unique(edges.tips, return_counts=True)
     return np.asarray(nodes[counts == 1], dtype=complex)
 
 
-def bridged(edges: list[Edge], reach: float, snap: float) -> list[Edge]:
+def bridged(edges: Edges, reach: float, snap: float) -> Edges:
     """With a line across each gap up to `reach` wide: to another loose end, or else to a curve."""
-    ends = loose_ends(edges)
-    places = point_array(ends)
-    pairs = shapely.STRtree(places).query(places, predicate="dwithin", distance=reach).T.tolist()
-    direct = {frozenset(edge[:2]) for edge in edges if not edge[2]}
+    loose = loose_ends(edges)
+    if not len(loose):
+        return edges
+    ends, places = loose.tolist(), point_array(loose)
+    pairs = shapely.STRtree(places).query(places, predicate="dwithin", distance=reach)
+    strokes = edges[(edges.bulges == 0) & np.isin(edges.starts, loose) & np.isin(edges.ends, loose)]
+    direct = set(map(frozenset, zip(strokes.starts.tolist(), strokes.ends.tolist(), strict=True)))
     free, bridges = set(range(len(ends))), []
-    for one, other in sorted(pairs, key=lambda pair: (abs(ends[pair[0]] - ends[pair[1]]), pair)):
-        if one != other and {one, other} <= free and frozenset(ends[[one, other]].tolist()) not in direct:
+    for one, other in sorted(
+        pairs[:, pairs[0] < pairs[1]].T.tolist(), key=lambda pair: (abs(ends[pair[0]] - ends[pair[1]]), pair)
+    ):
+        if {one, other} <= free and frozenset((ends[one], ends[other])) not in direct:
             free -= {one, other}
-            bridges.append((complex(ends[one]), complex(ends[other]), 0.0))
-    if not free:
-        return edges + bridges
-    lines = as_lines([edge_path(edge, snap / 4) for edge in edges])
-    tree, feet = shapely.STRtree(lines), []
+            bridges.append((ends[one], ends[other]))
+    nearby, feet = defaultdict(list), []
+    for index, edge in zip(*(it.tolist() for it in edges.near(loose, reach)), strict=True):
+        nearby[index].append(edge)
     for index in sorted(free):
-        near = tree.query(places[index], predicate="dwithin", distance=reach).tolist()
-        own = {point for it in near if ends[index] in edges[it][:2] for point in edges[it][:2]}
-        for _ in near:
-            own |= {point for it in near if own.intersection(edges[it][:2]) for point in edges[it][:2]}
-        if others := [it for it in near if edges[it][0] not in own]:
-            start, foot = as_points(shapely.shortest_line(places[index], joined(lines[others]))).tolist()
+        if len(nearby[index]) > 1 and len(others := _apart_from(ends[index], edges[nearby[index]])):
+            line = shapely.shortest_line(places[index], joined(others.lines(snap / 4)))
+            start, foot = as_points(line).tolist()
             if start != foot:
-                bridges.append((start, foot, 0.0))
+                bridges.append((start, foot))
             feet.append(foot)
-    return (split_at(edges, np.unique(feet), snap / 2)[0] if feet else edges) + bridges
+    if feet:
+        edges = split_at(edges, np.unique(feet), snap / 2)[0]
+    return edges + Edges.straight(*np.reshape(bridges, (-1, 2)).T)
+
+
+def _apart_from(node: complex, edges: Edges) -> Edges:
+    """Those that no way along the edges joins to the node."""
+    own, size = {node}, 0
+    pairs = list(zip(edges.starts.tolist(), edges.ends.tolist(), strict=True))
+    while len(own) > size:
+        size = len(own)
+        own.update(*(pair for pair in pairs if own.intersection(pair)))
+    return edges[[start not in own for start, _ in pairs]]

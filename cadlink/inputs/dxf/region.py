@@ -1,29 +1,28 @@
-"""A region from a DXF file: what its closed contours enclose. docs/housings.md has the rules."""
+"""A region from a drawing: what its closed contours enclose, or a picked face. docs/housings.md has the rules."""
 
-from dataclasses import dataclass, field
+import gc
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from ezdxf.math import Matrix44
+from ezdxf.document import Drawing
 
-from cadlink.core.errors import InputError
+from cadlink.core.errors import InputError, about
 from cadlink.core.files import PathLike
-from cadlink.core.units import (
-    MM_PER_UNIT,
-    checked_length,
-    checked_units,
-    fixed_text,
-    length_decimals,
-    number_text,
-)
-from cadlink.geometry.contour import bounds_of, box_about, enclosed_area
-from cadlink.geometry.regions import Region
+from cadlink.core.units import MM_PER_UNIT, checked_length, checked_units, length_decimals
+from cadlink.geometry.contour import bounds_of, box_about
+from cadlink.inputs.dxf.arrangement import Arrangement, tangled
 from cadlink.inputs.dxf.curves import Projection
-from cadlink.inputs.dxf.enclosure import TINY_SNAP, Enclosure, enclosure_of, narrowest_gap
+from cadlink.inputs.dxf.edges import edges_of
+from cadlink.inputs.dxf.enclosure import TINY_SNAP
 from cadlink.inputs.dxf.file import open_dxf
-from cadlink.inputs.dxf.hatches import hatched_voids
-from cadlink.inputs.dxf.linetypes import Stroke, center_layers, close_a_contour, styles_of
-from cadlink.inputs.dxf.linework import Linework
-from cadlink.inputs.dxf.network import Edge, bridged, network_of
+from cadlink.inputs.dxf.frame import PLANES, Frame
+from cadlink.inputs.dxf.line_warnings import circle_warnings, stroke_warnings
+from cadlink.inputs.dxf.linetypes import styles_of
+from cadlink.inputs.dxf.network import bridged, network_of, without_spikes
+from cadlink.inputs.dxf.reading import Reading, Sheet, enclose, pick
 from cadlink.inputs.dxf.walk import Walk
 from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.text import unit_name
@@ -33,160 +32,151 @@ JOIN_TOLERANCE = 0.005
 CURVE_TOLERANCE = 0.0005
 # In mm. Real files in inches or metres reach 937; those that only say so, and are in mm, start at 1270.
 LARGEST_LIKELY = 1100
+# A drawing that is this much narrower than it is long is seen edge-on.
+EDGE_ON = 1e-6
 
 
-@dataclass
-class Reading:
-    """What was found in a file. With a `fault` there is no region, and the rest shows why."""
-
-    layers: list[str]
-    edges: list[Edge] = field(default_factory=list)
-    enclosure: Enclosure = field(default_factory=Enclosure)
-    warnings: list[str] = field(default_factory=list)
-    error: float = 0.0
-    healed: float = 0.0
-    gap: tuple[complex, complex] | None = None
-    fault: str | None = None
-
-    def region(self, name: str | None) -> Region:
-        if self.fault:
-            raise InputError(self.fault)
-        return Region(tuple(self.enclosure.contours), name, self.error, self.healed, tuple(self.warnings))
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """A file is millions of objects that all stay. Searching them for garbage takes a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
+@_without_collector()
 def read(
     path: PathLike, units: str, keys: FileKeys, tolerance: float | None = None, svg: bool = False
 ) -> Reading:
-    unit, layers, scale = MM_PER_UNIT[checked_units(units)], keys.layers, keys.scale
+    if keys.at is not None:
+        raise InputError("at applies to a STEP file; a drawing takes depth = [back, front]")
+    if keys.ignore_loose and not keys.pick:
+        raise InputError("ignore_loose applies to a picked face, and no pick is given")
+    unit, file = MM_PER_UNIT[checked_units(units)], Path(path).name
     join = JOIN_TOLERANCE / unit if keys.join_tolerance is None else keys.join_tolerance
     tolerance = CURVE_TOLERANCE / unit if tolerance is None else checked_length("tolerance", tolerance)
     stated = None if keys.units is None else MM_PER_UNIT[checked_units(unit_name(keys.units) or keys.units)]
-    document, declared = open_dxf(path, layers)
-    file, file_unit = Path(path).name, stated or declared or unit
-    walk = Walk(document, layers, join)
-    try:
-        walk.run(Projection(Matrix44.scale(file_unit * (scale or 1) / unit), tolerance))
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from error.__cause__
-    reading, linework = Reading(sorted(walk.layers.values()), warnings=walk.warnings), walk.linework
-    if linework.center_lines and not linework.chains:
+    axes = ""
+    if svg:
+        from cadlink.inputs.svg.file import axes_text, open_svg
+
+        document, declared, warnings = open_svg(path, keys.layers)
+        axes = axes_text(document)
+    else:
+        (document, declared), warnings = open_dxf(path, keys.layers), []
+    file_unit = stated or declared or unit
+    frame = Frame(complex(*keys.origin or (0, 0)), file_unit * (keys.scale or 1) / unit, units)
+    with about(file):
+        walk, plane = _walk_in_its_plane(document, keys, frame, join, tolerance)
+    reading = Reading(file, sorted(walk.layers.values()), plane, warnings=warnings + walk.warnings)
+    if plane != (keys.plane or "XY"):
         reading.warnings.append(
-            f"it has only chain lines ({styles_of(linework.center_lines)}), which are read as its outline"
+            f'it is drawn in the {plane} plane, and is read there; plane = "{plane}" says so'
         )
-        linework.take_center_lines_as_outline(tolerance)
-    linework.drop_non_edges(tolerance)
-    reading.warnings += _line_warnings(walk, tolerance)
-    if linework.chains:
-        _enclose(reading, linework, join, tolerance, units)
-    if not reading.fault and not reading.enclosure.contours:
-        reading.fault = "; ".join(["its model space has no closed contour", *reading.warnings])
+    _shape(reading, walk, keys, frame, tolerance)
+    if not reading.fault and not reading.contours:
+        reading.fault = "; ".join(
+            [f"{'it' if svg else 'its model space'} has no closed contour", *reading.warnings]
+        )
+    if reading.fault and keys.pick and axes:
+        reading.fault += f". In an SVG file, {axes}"
     if not reading.fault and not stated:
-        low, high = bounds_of(reading.enclosure.contours)
-        span = high - low
-        size = f"{number_text(span.real, 5)} × {number_text(span.imag, 5)} {units}"
-        if not declared:
-            reading.warnings.append(
-                f"it declares no units; read as {units} it is {size}. If that is wrong, set units"
-            )
-        elif declared > 1 and max(span.real, span.imag) * unit > LARGEST_LIKELY * max(1, scale or 1):
-            reading.warnings.append(
-                f"in the units that it declares it is {size}. Many files declare inches or metres "
-                "and are drawn in mm; set units to say which is right"
-            )
-    if warning := walk.scale_signs.warning(scale, file_unit):
+        reading.warnings += _unit_warnings(reading, declared, keys.scale or 1, frame)
+    if warning := walk.scale_signs.warning(keys.scale, file_unit):
         reading.warnings.append(warning)
     reading.fault = reading.fault and f"{file}: {reading.fault}"
     reading.warnings = [f"{file}: {warning}" for warning in reading.warnings]
     return reading
 
 
-def _line_warnings(walk: Walk, tolerance: float) -> list[str]:
-    """Of lines that are left out and may be an edge, and lines that are read and may be none."""
-    found, linework = [], walk.linework
-    if left_out := linework.center_lines:
-        warning = f"{len(left_out)} center lines are left out ({styles_of(left_out)})"
-        if close_a_contour(left_out, tolerance):
-            warning += "; they close a contour, so if that is an edge of the part, draw it continuous"
-        found.append(warning)
-    for stroke in (Stroke.BROKEN, Stroke.UNKNOWN):
-        if lines := [
-            it for it in linework.chains if not it.hatch and walk.strokes.get(it.linetype) is stroke
-        ]:
-            found.append(
-                f"lines that are {stroke.value} are read as edges ({styles_of(lines)}); "
-                "if they are none, remove them or leave their layer out"
-            )
-    if walk.wanted is None and (named := center_layers(linework.chains)):
-        found.append(
-            f"layers named as if for center lines are read as edges ({', '.join(named)}); "
-            "set layers to say which are meant"
-        )
-    return found
+def _walk_in_its_plane(
+    document: Drawing, keys: FileKeys, frame: Frame, join: float, tolerance: float
+) -> tuple[Walk, str]:
+    def walked(plane: str) -> Walk:
+        walk = Walk(document, keys.layers, join)
+        walk.run(Projection(frame.matrix(plane), tolerance))
+        return walk
+
+    asked = keys.plane or "XY"
+    if not _is_edge_on(first := walked(asked)):
+        return first, asked
+    for plane in PLANES:
+        if plane != asked and not _is_edge_on(walk := walked(plane)):
+            if keys.plane:
+                raise InputError(f"it is drawn in the {plane} plane, and plane says {asked}")
+            return walk, plane
+    return first, asked
 
 
-def _enclose(reading: Reading, linework: Linework, join: float, tolerance: float, units: str) -> None:
-    chains = linework.chains
+def _is_edge_on(walk: Walk) -> bool:
+    chains = walk.linework.chains + walk.linework.center_lines
+    if not chains or any(any(chain.bulges) for chain in chains):
+        return False
     low, high = box_about(point for chain in chains for point in chain.points)
-    size = abs(high - low)
-    if not size:
-        return
-    rounding = 1e-12 * max(abs(low), abs(high), size)
-    snap = max(min(join, JOIN_TOLERANCE / MM_PER_UNIT[units], TINY_SNAP * size), rounding)
-    network = network_of(chains, snap)
-    if not network.edges:
-        return
-    reading.edges = bridged(network.edges, join, snap)
-    reading.enclosure = found = enclosure_of(reading.edges, min(tolerance, TINY_SNAP * size), snap)
-    chord_error = max(tolerance, 1e-9 * size)
-    reading.error = chord_error if any(chain.flattened for chain in chains) else 0.0
-    if found.crossings or found.overshoots:
-        reading.error += chord_error
-    reading.healed = network.moved if network.moved > rounding else 0.0
+    return min((high - low).real, (high - low).imag) <= EDGE_ON * abs(high - low)
 
-    def place(point: complex) -> str:
-        decimals = length_decimals(size, units) + 1
-        return f"({fixed_text(point.real, decimals)}, {fixed_text(point.imag, decimals)})"
 
-    def places(points: list[complex]) -> str:
-        return place(points[0]) + (f" and {len(points) - 1} more" if len(points) > 1 else "")
-
-    choose = f"choose among its layers ({', '.join(reading.layers)})" if len(reading.layers) > 1 else ""
-    if found.open_ends:
-        start, end = reading.gap = narrowest_gap(reading.edges, found.open_ends)
-        more = f" ({len(found.open_ends)} ends are loose in all)" if len(found.open_ends) > 2 else ""
-        if (
-            any({start, end} == {first, last} and not bulge for first, last, bulge in reading.edges)
-            or abs(end - start) > size / 50
-        ):
-            cures = ["close or remove it", choose]
-        else:
-            cures = ["close it", choose, f"set join_tolerance to {number_text(1.1 * abs(end - start), 2)}"]
-        reading.fault = (
-            f"a contour is open: there is a gap of {number_text(abs(end - start), 3)} {units} from {place(start)} "
-            f"to {place(end)}{more}; {', or '.join(filter(None, cures))}"
-        )
-        if linework.center_lines:
-            reading.fault += f". Chain lines are left out ({styles_of(linework.center_lines)})"
-    advice = f"; if that is wrong, {choose}" if choose else ""
-    if found.crossings:
+def _shape(reading: Reading, walk: Walk, keys: FileKeys, frame: Frame, tolerance: float) -> None:
+    linework = walk.linework
+    if linework.center_lines and not linework.chains:
         reading.warnings.append(
-            f"contours cross at {places(found.crossings)}, and where two overlap is outside the region{advice}"
+            f"it has only chain lines ({styles_of(linework.center_lines)}), which are read as its outline"
         )
-    if found.branches:
-        reading.warnings.append(
-            f"lines branch at {places(found.branches)}, and areas side by side are read as one{advice}"
+        linework.take_center_lines_as_outline(tolerance)
+    linework.drop_non_edges(tolerance)
+    reading.sheet = sheet = _sheet_of(walk, frame, tolerance, keep_spikes=bool(keys.pick))
+    if sheet and keys.pick:
+        pick(
+            reading, sheet, [sheet.frame.from_file(complex(*it)) for it in keys.pick], bool(keys.ignore_loose)
         )
-    if found.overshoots:
-        reading.warnings.append(f"lines that run past a corner are trimmed, at {places(found.overshoots)}")
-    if linework.pitch_circles:
-        rims = [chain.points[0] for chain in linework.pitch_circles]
-        reading.warnings.append(f"circles that seem to be pitch circles are left out, through {places(rims)}")
-    if linework.islands:
-        rims = [chain.points[0] for chain in linework.islands]
-        reading.warnings.append(f"contours that a hatch fills over are read as filled, at {places(rims)}")
-    if linework.fills and found.contours:
-        area = enclosed_area(found.contours, TINY_SNAP * size)
-        if voids := hatched_voids(linework.fills, area):
-            reading.warnings.append(
-                f"a hatch fills {places(voids)}, which its contours leave outside the region{advice}"
+        if reading.picked:
+            linework = linework.about(
+                reading.picked.area, sheet.arrangement.snap + sheet.arrangement.coarsest, tolerance
             )
+    reading.warnings += stroke_warnings(linework, walk, tolerance)
+    if sheet:
+        if not keys.pick:
+            enclose(reading, sheet)
+        reading.warnings += circle_warnings(linework, sheet.frame)
+
+
+def _sheet_of(walk: Walk, frame: Frame, tolerance: float, keep_spikes: bool) -> Sheet | None:
+    """A spike encloses nothing, but in a picked face it may be a rib."""
+    if not len(drawn := edges_of(walk.linework.chains)[0]):
+        return None
+    low, high = box_about(drawn.tips)
+    size, unit = abs(high - low), MM_PER_UNIT[frame.units]
+    rounding = 1e-12 * max(abs(low), abs(high), size)
+    snap = max(min(walk.join, JOIN_TOLERANCE / unit, TINY_SNAP * size), rounding)
+    network = network_of(walk.linework.chains, snap)
+    if not len(edges := network.edges if keep_spikes else without_spikes(network)):
+        return None
+    edges, fine = bridged(edges, walk.join, snap), min(tolerance, TINY_SNAP * size)
+    aside = tangled(edges, fine)
+    decimals = length_decimals(size, frame.units) + 1 + round(math.log10(frame.factor))
+    return Sheet(
+        replace(frame, decimals=max(decimals, 0)),
+        walk.linework,
+        edges,
+        Arrangement(edges[~aside], fine, snap),
+        edges[aside],
+        network.moves,
+        max(tolerance, 1e-9 * size),
+        rounding,
+    )
+
+
+def _unit_warnings(reading: Reading, declared: float | None, scale: float, frame: Frame) -> Iterator[str]:
+    low, high = bounds_of(reading.contours)
+    span, units = high - low, frame.units
+    if not declared:
+        yield f"it declares no units; read as {units} it is {frame.size(span)}. If that is wrong, set units"
+    elif declared > 1 and max(span.real, span.imag) * MM_PER_UNIT[units] > LARGEST_LIKELY * max(1, scale):
+        yield (
+            f"in the units that it declares it is {frame.size(span)}. Many files declare inches or metres "
+            "and are drawn in mm; set units to say which is right"
+        )

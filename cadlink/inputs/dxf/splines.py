@@ -1,9 +1,9 @@
 """Polylines for splines and ellipses, with a proved distance from the curve."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
 
 from cadlink.core.arrays import Points, Reals
 from cadlink.core.errors import InputError
@@ -16,23 +16,20 @@ FINEST = 1e-9
 
 
 def flatten_nurbs(controls: Points, weights: Reals, knots: Reals, degree: int, tolerance: float) -> Points:
-    """Each piece lies in the hull of its Bézier points, and is halved until that hull is thin enough."""
+    """A rational piece lies in the hull of its Bézier points, and is halved until that hull is thin enough."""
     sound = 1 <= degree <= HIGHEST_DEGREE and len(knots) == len(controls) + degree + 1 > 2 * degree + 1
     if not (sound and len(weights) == len(controls) and (weights > 0).all() and (np.diff(knots) >= 0).all()):
         raise InputError("its degree, knots and weights do not fit together")
     origin = controls[0]
     tolerance = max(tolerance, FINEST * float(np.abs(controls - origin).max()))
-    breaks = np.unique(knots[degree : len(controls) + 1])
-    if len(breaks) < 2:
+    if knots[degree] == knots[len(controls)]:
         return controls[:1]
-    # Sampling inside each span keeps clear of knots where the curve may have a corner.
-    shares = (1 - np.cos((np.arange(degree + 1) + 0.5) * math.pi / (degree + 1))) / 2
-    powers = np.arange(degree + 1)
-    binomials = np.array([math.comb(degree, power) for power in powers])
-    bernstein = binomials * shares[:, None] ** powers * (1 - shares[:, None]) ** (degree - powers)
+    spans, blend = _bezier_blend(tuple(knots.tolist()), degree)
+    if (weights == weights[0]).all():
+        pieces = (blend @ (controls - origin)[spans][..., None])[..., 0]
+        return np.asarray(origin + _flatten_beziers(pieces, tolerance))
     moved = (controls - origin) * weights
-    curve = BSpline(knots, np.stack([moved.real, moved.imag, weights], axis=1), degree)
-    pieces = np.linalg.solve(bernstein, curve(breaks[:-1, None] + np.diff(breaks)[:, None] * shares))
+    pieces = blend @ np.stack([moved.real, moved.imag, weights], axis=1)[spans]
     while True:
         points = (pieces[..., 0] + 1j * pieces[..., 1]) / pieces[..., 2]
         coarse = point_distance(points, points[:, :1], points[:, -1:]).max(axis=1) > tolerance
@@ -44,6 +41,49 @@ def flatten_nurbs(controls: Points, weights: Reals, knots: Reals, degree: int, t
         at = np.flatnonzero(coarse)
         pieces[at] = right
         pieces = np.insert(pieces, at, left, axis=0)
+
+
+@lru_cache(256)
+def _bezier_blend(knot_values: tuple[float, ...], degree: int) -> tuple[np.ndarray, Reals]:
+    """For each span, its control points' indices and the matrix that makes Bézier points of them.
+
+    Bézier point j is the blossom at j times the span's end and otherwise its start, by de Boor's rule.
+    """
+    knots, orders = np.array(knot_values), np.arange(degree + 1)
+    firsts = np.flatnonzero(np.diff(knots[degree : len(knots) - degree]) > 0)[:, None]
+    blend = np.eye(degree + 1)[None, None]
+    for level in range(1, degree + 1):
+        at = knots[firsts + degree + (orders >= level)][:, :, None]
+        low = knots[firsts + orders[level:]][:, None]
+        high = knots[firsts + orders[level:] + degree + 1 - level][:, None]
+        share = ((at - low) / (high - low))[..., None]
+        blend = (1 - share) * blend[:, :, :-1] + share * blend[:, :, 1:]
+    return firsts + orders, blend[:, :, 0]
+
+
+@lru_cache(512)
+def _bernstein(degree: int, steps: int) -> Reals:
+    shares, powers = np.arange(steps)[:, None] / steps, np.arange(degree + 1)
+    binomials = np.array([math.comb(degree, power) for power in powers])
+    return np.asarray(binomials * shares**powers * (1 - shares) ** (degree - powers))
+
+
+def _flatten_beziers(pieces: Points, tolerance: float) -> Points:
+    """In n even steps, a chord is within max|second derivative| / 8n² of the curve."""
+    degree = pieces.shape[1] - 1
+    bends = abs(pieces[:, 2:] - 2 * pieces[:, 1:-1] + pieces[:, :-2]).max(axis=1, initial=0)
+    steps = np.ceil(np.sqrt(degree * (degree - 1) * bends / (8 * tolerance))).astype(int)
+    # A straight piece may still have uneven control points.
+    chords = pieces[:, -1:] - pieces[:, :1]
+    thin = abs(((pieces - pieces[:, :1]) * chords.conj()).imag) <= tolerance * abs(chords)
+    if thin.all(axis=1).any():
+        steps[point_distance(pieces, pieces[:, :1], pieces[:, -1:]).max(axis=1) <= tolerance] = 1
+    if steps.sum() > MOST_POINTS:
+        raise InputError(f"it needs more than {MOST_POINTS} points")
+    runs = [
+        _bernstein(degree, max(count, 1)) @ piece for piece, count in zip(pieces, steps.tolist(), strict=True)
+    ]
+    return np.concatenate([*runs, pieces[-1, -1:]])
 
 
 def _halves(pieces: Reals) -> tuple[Reals, Reals]:
@@ -58,6 +98,9 @@ def _halves(pieces: Reals) -> tuple[Reals, Reals]:
 
 def closed_through(points: Points) -> tuple[Points, Reals]:
     """Control points and knots of the smooth closed cubic through the points, spaced by chord length."""
+    # Its import takes as long as reading a small file.
+    from scipy.interpolate import make_interp_spline
+
     ring = points[points != np.roll(points, 1)]
     ring = np.append(ring, ring[0])
     along = np.append(0, np.cumsum(np.abs(np.diff(ring))))

@@ -1,5 +1,6 @@
 """Collects the curves of a drawing's model space, through its blocks, from the layers asked for."""
 
+import cmath
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from ezdxf.document import Drawing
 from cadlink.core.errors import InputError, suggestion
 from cadlink.core.units import LARGEST_NUMBER
 from cadlink.inputs.dxf.clips import clip_of, is_clipped
-from cadlink.inputs.dxf.curves import CURVES, HATCHES, Projection, loops_of
+from cadlink.inputs.dxf.curves import CURVES, HATCHES, Chain, Projection, loops_of
 from cadlink.inputs.dxf.hatches import fill_of
 from cadlink.inputs.dxf.linetypes import Stroke, stroke_of
 from cadlink.inputs.dxf.linework import Linework
@@ -25,6 +26,11 @@ ANNOTATIONS = {
     *("TEXT", "MTEXT", "ATTDEF", "ATTRIB", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER"),
     *("MLEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE", "POINT", "XLINE", "RAY", "VIEWPORT", "SEQEND"),
 }
+
+
+def _in_range(values: Sequence[complex]) -> bool:
+    """The sum tells a NaN, which `max` may pass over."""
+    return cmath.isfinite(sum(values)) and max(map(abs, values)) < LARGEST_NUMBER
 
 
 @dataclass
@@ -49,7 +55,7 @@ class Walk:
         self._chosen = None if self.wanted is None else {name.strip().casefold() for name in self.wanted}
         self._table = {layer.dxf.name.casefold(): layer for layer in self.document.layers}
         self._linetypes = {linetype.dxf.name.upper(): linetype for linetype in self.document.linetypes}
-        self._unit = abs(projection.vector((1, 0, 0)))
+        self._unit = projection.stretch
         model = self.document.modelspace()
         if self._size(model, ()) > MOST_ENTITIES:
             raise InputError(
@@ -125,7 +131,7 @@ class Walk:
         # A damaged dimension or text is no reason to refuse the shape.
         with suppress(Exception):
             if not annotation.dxf.invisible:
-                self.scale_signs.note(annotation, abs(projection.vector((1, 0, 0))) / self._unit)
+                self.scale_signs.note(annotation, projection.stretch / self._unit)
 
     def _insert(self, insert: Any, projection: Projection, layer: str, linetype: str) -> None:
         block = insert.block()
@@ -154,12 +160,16 @@ class Walk:
     def _read(self, entity: Any, projection: Projection, layer: str, linetype: str) -> None:
         try:
             loops = [
-                [replace(chain, layer=layer, linetype=linetype) for chain in loop if len(chain.points) > 1]
+                [
+                    Chain(it.points, it.bulges, it.flattened, it.hatch, layer, linetype)
+                    for it in loop
+                    if len(it.points) > 1
+                ]
                 for loop in loops_of(entity, projection)
             ]
             chains = [chain for loop in loops for chain in loop]
             for chain in chains:
-                if not all(abs(value) < LARGEST_NUMBER for value in (*chain.points, *chain.bulges)):
+                if not _in_range(chain.points) or not _in_range(chain.bulges):
                     raise InputError("its numbers are out of range")
         except Exception as error:
             raise InputError(
