@@ -1,7 +1,7 @@
 """Runs the benchmarks that are named, or all of them. docs/speed.md has the method and the figures.
 
 pip install ".[benchmark]"
-python benchmarks/run.py [poses] [animations] [envelopes] [commands] [growth] [fits] [page] [solids]
+python benchmarks/run.py [poses] [animations] [envelopes] [commands] [growth] [fits] [page] [drawings] [solids]
 """
 
 import os
@@ -10,7 +10,7 @@ import tempfile
 from contextlib import chdir
 from importlib import import_module
 
-NAMES = ("poses", "animations", "envelopes", "commands", "growth", "fits", "page", "solids")
+NAMES = ("poses", "animations", "envelopes", "commands", "growth", "fits", "page", "drawings", "solids")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(NAMES):

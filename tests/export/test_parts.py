@@ -60,7 +60,8 @@ def test_the_layout_holds_every_part_apart(type, tmp_path):
     *parts, layout = (
         cadlink.inspect(saved(project, name, tmp_path)) for name in cadlink.part_drawings(project)
     )
-    assert (layout["regions"], layout["islands"], layout["warnings"]) == (len(parts), 0, [])
+    assert (layout["regions"], layout["islands"]) == (len(parts), 0)
+    assert [f"{len(parts)} separate pieces" in it for it in layout["warnings"]] == [True]
     assert layout["area"] == pytest.approx(sum(part["area"] for part in parts))
 
 
