@@ -9,9 +9,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, NoReturn, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    NoReturn,
+    NotRequired,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+    is_typeddict,
+)
 
-from cadlink.core.errors import InputError, suggestion
+from cadlink.core.errors import InputError, listed, suggestion
 from cadlink.core.units import checked_length, checked_number
 
 
@@ -75,6 +86,8 @@ class Kind:
             return replace(
                 choices[0] if len(choices) == 1 else cls(Union, parts=choices), optional=NoneType in arguments
             )
+        if origin is NotRequired:
+            return replace(cls.of(arguments[0]), default=None)
         if origin is Literal:
             return cls(str, (OneOf(arguments),))
         return cls(
@@ -114,6 +127,8 @@ class Kind:
 def keys_of(source: Callable[..., Any]) -> dict[str, Kind]:
     """Of a function or a dataclass. A number that does not say what it measures would go unchecked."""
     hints, keys = get_type_hints(source, include_extras=True), {}
+    if is_typeddict(source):
+        return {name: Kind.of(hint) for name, hint in hints.items()}
     for name, parameter in inspect.signature(source).parameters.items():
         if name in hints:
             keys[name] = replace(Kind.of(hints[name]), default=parameter.default)
@@ -150,6 +165,14 @@ def checked(name: str, kind: Kind, value: Any) -> Any:
     expected: type = kind.base
     if (is_dataclass(kind.base) or kind.base is Mapping) and not isinstance(value, expected):
         raise InputError(f"{name} takes a {expected.__name__}, not {type(value).__name__}")
+    if is_typeddict(kind.base):
+        keys = keys_of(kind.base)
+        if not (
+            isinstance(value, Mapping)
+            and {it for it in keys if keys[it].required} <= value.keys() <= keys.keys()
+        ):
+            raise InputError(f"{name} takes a dict of {listed(keys)}, not {value!r:.80}")
+        return FrozenDict({key: checked(f"{name}.{key}", keys[key], it) for key, it in value.items()})
     if kind.base is Mapping:
         return FrozenDict({key: checked(f"{name}.{key}", kind.parts[0], it) for key, it in value.items()})
     if kind.base is not Sequence:

@@ -8,6 +8,10 @@ import numpy as np
 from cadlink.core.arrays import Points, Reals
 from cadlink.geometry.contour import cross
 from cadlink.kinematics.motion import Motion
+from cadlink.kinematics.tracking.constraints import solved
+
+# Among indeterminate forces, those of the pins are made least. The drive and the moments count this much less.
+DRIVE_WEIGHT = 1e3
 
 
 class Balance:
@@ -45,9 +49,13 @@ class Balance:
         for column, it in enumerate(reactions):
             self._add(matrix[..., column], it.body, it.force, it.at, it.moment)
             if it.against in self.rows:
-                self._add(matrix[..., column], it.against, -it.force, it.at, -it.moment)
+                self._add(matrix[..., column], it.against, -it.force, it.at, -it.moment * it.leverage)
         sizes, live = np.full((len(motion.inputs), len(reactions)), np.nan), ~motion.at_dead_point
-        sizes[live] = np.linalg.solve(matrix[live], -self.applied[live, :, None])[..., 0]
+        # With constraints to spare, these are the least forces that hold the loads: as if all pins were equally stiff.
+        weights = np.array(
+            [DRIVE_WEIGHT if it.kind in ("drive", "mesh", "tilt") else 1.0 for it in reactions]
+        )
+        sizes[live] = weights * solved(matrix[live] * weights, -self.applied[live, :, None])[..., 0]
         found = {(it.kind, it.body, it.against): size for it, size in zip(reactions, sizes.T, strict=True)}
         sides = {body: size for (kind, body, _), size in found.items() if kind == "side"}
         held = {

@@ -1,4 +1,4 @@
-"""A linkage as data: rigid bodies, a driver, and the two-link groups that follow it.
+"""A linkage as data: rigid bodies, a driver, and the groups that follow it.
 
 Points are complex numbers, x + iy. Angles given to or by the user are degrees.
 """
@@ -10,13 +10,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from cadlink.core.arrays import Flags, Reals
-from cadlink.kinematics.groups.drivers import Driver
-from cadlink.kinematics.groups.group import Group
+
+if TYPE_CHECKING:
+    from cadlink.kinematics.groups.drivers import Driver
+    from cadlink.kinematics.groups.group import Group
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,12 @@ class Body:
     """A rigid body with its joints in its own frame.
 
     A bar or plate has its first joint at the origin and its second on +x. A slider or a swivel block has its
-    pin at the origin, and x along the direction of sliding.
+    pin at the origin, and x along the direction of sliding. So have a cylinder's barrel and its rod, with x from
+    the barrel's pin toward the rod's.
     """
 
     joints: Mapping[str, complex]
-    kind: Literal["bar", "slider", "block"] = "bar"
+    kind: Literal["bar", "slider", "block", "barrel", "piston rod"] = "bar"
 
     @classmethod
     def bar(cls, start: str, end: str, length: float) -> Body:
@@ -48,10 +51,28 @@ class Guide:
 
 @dataclass(frozen=True)
 class Channel:
-    """A swivel block slides along its rod's x axis, with its pin at y = `offset`."""
+    """A swivel block slides along `direction` in its rod's frame, with its pin `offset` to the left of the origin."""
 
     rod: str
     offset: float = 0.0
+    direction: complex = 1 + 0j
+
+
+@dataclass(frozen=True)
+class Cylinder:
+    """The names of its two bodies, and the joint of each."""
+
+    barrel: str
+    rod: str
+    joints: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Gear:
+    """A body turns `ratio` times as far as its `mate`."""
+
+    mate: str
+    ratio: float
 
 
 @dataclass(frozen=True)
@@ -91,6 +112,11 @@ class Linkage:
     full_turn: bool = False
     # Each swivel block's channel, by the block's name.
     channels: Mapping[str, Channel] = field(default_factory=dict)
+    cylinders: Mapping[str, Cylinder] = field(default_factory=dict)
+    # By a body on two guides: the slider that is fixed to it.
+    welds: Mapping[str, str] = field(default_factory=dict)
+    # Each geared body's gear, by the body's name.
+    gears: Mapping[str, Gear] = field(default_factory=dict)
     # Each group's change points, by its index. Its `branch` holds before the first.
     change_points: Mapping[int, tuple[ChangePoint, ...]] = field(default_factory=dict)
     # With change points: the first input of a cycle of the driver and its length, if it has one.
@@ -112,6 +138,10 @@ class Linkage:
     def pins(self) -> list[str]:
         """The joints that join something: all but the tracing points."""
         return [joint for joint in self.joints if joint in self.fixed or len(self.bodies_on(joint)) > 1]
+
+    @property
+    def redundancy(self) -> int:
+        return sum(group.redundancy for group in self.groups)
 
     @property
     def bar_lengths(self) -> list[float]:

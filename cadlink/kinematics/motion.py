@@ -1,4 +1,4 @@
-"""The one kinematics engine: closed-form groups, solved for a whole array of inputs at once.
+"""The one kinematics engine: groups, solved for a whole array of inputs at once.
 
 Everything here is in the linkage's own frame, before placement. Derivatives are taken with respect to
 the driver's angle in radians, or its travel.
@@ -17,12 +17,10 @@ from numpy.typing import ArrayLike
 from cadlink.core.arrays import Flags, Points, Reals
 from cadlink.core.errors import LockError
 from cadlink.kinematics import jets
-from cadlink.kinematics.groups.group import TwoBranchGroup
+from cadlink.kinematics.groups.group import CLOSURE_ROUNDING
 from cadlink.kinematics.jets import Ball, Jet
 from cadlink.kinematics.linkage import Linkage
 
-# A group may miss closing by this much, as a share of its squared size, through rounding alone.
-CLOSURE_ROUNDING = 1e-12
 # In degrees: the transmission angle of a group that is stretched out to within that.
 DEAD_ANGLE = math.degrees(math.sqrt(CLOSURE_ROUNDING))
 
@@ -86,6 +84,10 @@ class Motion:
     def at(self, joint: str) -> Points:
         return np.asarray(self.joints[joint].value, dtype=complex)
 
+    def distance(self, one: str, other: str) -> Jet:
+        with np.errstate(**UNBOUNDED):
+            return (self.joints[other] - self.joints[one]).squared_length().sqrt()
+
     def heading(self, body: str) -> Points:
         """The direction of a link's x axis."""
         return np.asarray(self.poses[body].rotation.value, dtype=complex)
@@ -95,8 +97,7 @@ class Motion:
         """Where a group is stretched out, and so can hold no force across itself."""
         dead = np.zeros(len(self.inputs), dtype=bool)
         for group, slack in zip(self.linkage.groups, self.slack, strict=True):
-            if isinstance(group, TwoBranchGroup):
-                dead |= slack.value <= CLOSURE_ROUNDING
+            dead |= group.is_dead(slack)
         return dead
 
     @property
@@ -164,7 +165,8 @@ class Motion:
         if guide := self.linkage.guides.get(slider):
             return self.zero + guide.point, self.zero + guide.direction
         channel = self.linkage.channels[slider]
-        return self.poses[channel.rod].point(1j * channel.offset), self.poses[channel.rod].rotation
+        pose = self.poses[channel.rod]
+        return pose.point(1j * channel.offset * channel.direction), pose.rotation * channel.direction
 
 
 def solve_groups(

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cadlink.core.arrays import Flags, Reals
+from cadlink.kinematics.groups.group import CLOSURE_ROUNDING
 from cadlink.kinematics.linkage import Linkage
-from cadlink.kinematics.motion import CLOSURE_ROUNDING, enclose, solve_groups
+from cadlink.kinematics.motion import enclose, solve_groups
 
 EVEN_STEPS = 6000
 FIRST_PROVED_STEPS = 375

@@ -1,22 +1,26 @@
-"""From a linkage as drawn to its bodies, and the order in which two-link groups solve them."""
+"""From a linkage as drawn to its bodies, and the order in which groups solve them."""
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from cadlink.core.errors import InputError, listed
-from cadlink.kinematics.groups import KINDS
-from cadlink.kinematics.groups.drivers import Driver
-from cadlink.kinematics.groups.group import Group, rigid_error
-from cadlink.kinematics.linkage import Body, Channel, Guide
+from cadlink.kinematics.groups.cylinder import SHORTEST
+from cadlink.kinematics.groups.drivers import Driver, TurningDriver
+from cadlink.kinematics.groups.tracked import SOLVED_KINDS
+from cadlink.kinematics.linkage import Body, Channel, Cylinder, Gear, Guide
+from cadlink.kinematics.tracking.constraints import ONE, AngleEquation, Equation
 
 # The search for a stack doubles with each.
 MOST_BODIES = 24
 MOST_JOINTS = 60
 # Over the linkage's size: two joints this near are one point, and a joint this near to a line lies on it.
 SAME_POINT, ON_LINE = 1e-9, 1e-13
+LEAST_GEAR_RATIO = 0.01
+# Two sliders are abreast if one leads by less than this share of their distance.
+ABREAST = 0.05
 _NAME = re.compile(r"\w([\w .'′-]{0,30}[\w'′])?")
 
 
@@ -30,6 +34,10 @@ class Structure:
     directions: dict[str, complex] = field(default_factory=dict)
     guides: dict[str, Guide] = field(default_factory=dict)
     channels: dict[str, Channel] = field(default_factory=dict)
+    cylinders: dict[str, Cylinder] = field(default_factory=dict)
+    gears: dict[str, Gear] = field(default_factory=dict)
+    driver: Driver = field(init=False)
+    drawn_input: float = 0.0
     # While groups are sought: the bodies that have one, and for each of their joints a body that holds it.
     placed: list[str] = field(default_factory=list)
     known: dict[str, str] = field(default_factory=dict)
@@ -56,23 +64,57 @@ class Structure:
         self.guides[name] = Guide(self.joints[joint], direction)
         self._add(name, Body({joint: 0j}, "slider"), direction)
 
-    def add_block(self, name: str, joint: str, rod: str) -> None:
+    def add_block(self, name: str, joint: str, rod: str, direction: complex | None) -> None:
+        """Without a direction, as drawn, it slides along the rod's first two joints."""
         if joint in self.bodies[rod].joints:
             raise InputError(f"the {rod} cannot slide through a block at its own joint {joint}")
-        origin = self.joints[next(iter(self.bodies[rod].joints))]
-        offset = ((self.joints[joint] - origin) / self.directions[rod]).imag
-        self.channels[name] = Channel(rod, self._off_line(offset))
-        self._add(name, Body({joint: 0j}, "block"), self.directions[rod])
+        origin, own = self.joints[next(iter(self.bodies[rod].joints))], self.directions[rod]
+        along = 1 + 0j if direction is None else direction / own
+        if abs(along.imag) < SAME_POINT:
+            along = complex(round(along.real))
+        offset = ((self.joints[joint] - origin) / (own * along)).imag
+        self.channels[name] = Channel(rod, self._off_line(offset), along)
+        self._add(name, Body({joint: 0j}, "block"), own * along)
+
+    def add_cylinder(self, name: str, foot: str, head: str) -> None:
+        if abs(axis := self.joints[head] - self.joints[foot]) <= 2 * SHORTEST * self.size:
+            raise InputError(f"the pins of the cylinder '{name}' are at the same point")
+        if name in self.bodies or name in self.joints:
+            raise InputError(f"the name '{name}' is used twice")
+        self.cylinders[name] = cylinder = Cylinder(f"{name}_barrel", f"{name}_rod", (foot, head))
+        self._add(cylinder.barrel, Body({foot: 0j}, "barrel"), axis / abs(axis))
+        self._add(cylinder.rod, Body({head: 0j}, "piston rod"), axis / abs(axis))
+
+    def add_gear(self, body: str, gear: Gear) -> None:
+        for name in (body, gear.mate):
+            if not self.bodies[name].joints.keys() & self.fixed.keys():
+                raise InputError(f"gears join bodies on fixed joints, and the {name} is on none")
+        if not LEAST_GEAR_RATIO <= abs(gear.ratio) <= 1 / LEAST_GEAR_RATIO:
+            raise InputError(
+                f"the ratio of the {body} must be from 0.01 to 100, or its negative, not {gear.ratio:g}"
+            )
+        mate: str | None = gear.mate
+        while mate and mate != body:
+            mate = self.gears[mate].mate if mate in self.gears else None
+        if mate:
+            raise InputError(f"the {body} is geared to itself; give each pair of gears once")
+        self.gears[body] = gear
 
     def _add(self, name: str, body: Body, direction: complex) -> None:
         if name in self.bodies or name in self.joints:
-            raise InputError(f"the name '{name}' is used twice; a slider or block is named by cadlink")
+            raise InputError(
+                f"the name '{name}' is used twice; a slider, a block and the parts of a cylinder are named by cadlink"
+            )
         self.bodies[name], self.directions[name] = body, direction
 
     def check_names(self) -> None:
         if len(self.bodies) > MOST_BODIES or len(self.joints) > MOST_JOINTS:
             raise InputError(f"a linkage has at most {MOST_BODIES} links and {MOST_JOINTS} joints")
-        for name in (*self.joints, *self.bodies):
+        for name in (
+            *self.joints,
+            *self.cylinders,
+            *(it for it in self.bodies if self.bodies[it].kind == "bar"),
+        ):
             if not _NAME.fullmatch(name):
                 raise InputError(
                     f"'{name}' cannot be a name: use up to 32 letters, digits, spaces and _ . ' -"
@@ -84,13 +126,17 @@ class Structure:
         return [name for name, body in self.bodies.items() if joint in body.joints]
 
     @property
+    def waiting(self) -> list[str]:
+        return [name for name in self.bodies if name not in self.placed]
+
+    @property
     def open_joints(self) -> list[str]:
         return [joint for joint in self.joints if joint not in self.known]
 
     @property
     def anchors(self) -> dict[str, str]:
         """The known joint of each body that has one, and is not placed yet."""
-        waiting = (name for name in self.bodies if name not in self.placed)
+        waiting = (name for name in self.waiting if self.bodies[name].kind in SOLVED_KINDS)
         return {name: joint for name in waiting for joint in self.bodies[name].joints if joint in self.known}
 
     def anchored_at(self, joint: str) -> list[str]:
@@ -98,50 +144,71 @@ class Structure:
         return [name for name in self.holders(joint) if name in anchors]
 
     def guided_at(self, joint: str) -> list[str]:
-        return [name for name in self.holders(joint) if self._on_known_line(name)]
+        return [name for name in self.holders(joint) if self.on_known_line(name)]
 
-    def _on_known_line(self, name: str) -> bool:
+    def on_known_line(self, name: str) -> bool:
         return name in self.guides or (name in self.channels and self.channels[name].rod in self.placed)
 
-    def groups(self, driver: Driver) -> tuple[Group, ...]:
-        self.known = dict.fromkeys(self.fixed, "frame")
-        self._place(driver)
-        groups = []
-        while len(self.placed) < len(self.bodies):
-            group = next((it for kind in KINDS for it in kind.found_in(self)), None)
-            if group is None:
-                raise self._stuck()
-            self._place(group)
-            groups.append(group)
-        return tuple(groups)
+    @property
+    def geared_to_input(self) -> dict[str, float]:
+        """A driving crank and the bodies geared to it, with how far each turns for a turn of the input."""
+        ratios = {self.driver.body: 1.0} if isinstance(self.driver, TurningDriver) else {}
+        for _, (body, gear) in itertools.product(self.gears, self.gears.items()):
+            if gear.mate in ratios:
+                ratios.setdefault(body, ratios[gear.mate] * gear.ratio)
+            elif body in ratios:
+                ratios[gear.mate] = ratios[body] / gear.ratio
+        return ratios
 
-    def _place(self, group: Group) -> None:
-        """A body whose place is fixed twice over would have to stretch."""
-        for name in group.links:
-            if held := [it for it in self.bodies[name].joints if it in self.known and it not in group.joints]:
-                raise rigid_error([name, *(self.known[joint] for joint in held)])
-            self.known = dict.fromkeys(self.bodies[name].joints, name) | self.known
-        self.placed += group.links
-        for name, body in self.bodies.items():
-            holders = [self.known[joint] for joint in body.joints if joint in self.known]
-            if name not in self.placed and len(holders) > (0 if self._on_known_line(name) else 1):
-                raise rigid_error([name, *holders])
+    def equations(self, bodies: Collection[str]) -> Iterator[Equation | AngleEquation]:
+        """Those of these bodies, and all of the gears and the driver."""
+        ties = [
+            self.driver.equation(self),
+            *(AngleEquation({it: 1, to.mate: -to.ratio}) for it, to in self.gears.items()),
+        ]
+        twisted = {name for it in ties if isinstance(it, AngleEquation) for name in it.factors}
+        twisted |= {channel.rod for channel in self.channels.values()}
+        for name in bodies:
+            joint, *_ = joints = self.bodies[name].joints
+            if self.bodies[name].kind == "bar":
+                pins = [it for it in joints if it in self.fixed or len(self.holders(it)) > 1]
+                carries = (
+                    "axial"
+                    if len(pins) == 2 and name not in twisted and not self._parallel_sliders(name)
+                    else ""
+                )
+                yield Equation({name: 0.5**0.5}, {name: 0.5**0.5}, carries=carries)
+                if name in self.welds:
+                    yield Equation({name: -1j}, {ONE: self.directions[name]})
+            elif guide := self.guides.get(name):
+                carries = "" if any(map(self._parallel_sliders, self.holders(joint))) else "side"
+                yield Equation({joint: -1j}, {ONE: guide.direction}, carries=carries)
+            elif channel := self.channels.get(name):
+                origin = next(iter(self.bodies[channel.rod].joints))
+                yield Equation({joint: -1j, origin: 1j}, {channel.rod: channel.direction}, carries="side")
+        yield from ties
 
-    def _stuck(self) -> InputError:
-        """Grübler's count over the bodies that are left tells which fault it is."""
-        left = [name for name in self.bodies if name not in self.placed]
-        freedom = 3 * len(left) - 2 * sum(name in self.guides or name in self.channels for name in left)
-        for joint in self.joints:
-            holders = len(set(self.holders(joint)).intersection(left))
-            freedom -= 2 * max(0, holders if joint in self.known else holders - 1)
-        if freedom < 0:
-            return rigid_error(left)
-        if freedom > 0:
-            return InputError(
-                f"the linkage has freedom left over: with the driver held, the {listed(left)} can still move. "
-                f"Fix a joint, or add a guide or a body"
+    def _parallel_sliders(self, name: str) -> list[tuple[str, str]]:
+        """A body that runs on two parallel guides is one slider with them: a carriage."""
+        own = [it for it in self.guides if self.bodies[it].joints.keys() < self.bodies[name].joints.keys()]
+        pairs = itertools.combinations(own, 2)
+        return [
+            (a, b)
+            for a, b in pairs
+            if abs((self.guides[a].direction / self.guides[b].direction).imag) < SAME_POINT
+        ]
+
+    @property
+    def welds(self) -> dict[str, str]:
+        """By carriage, a slider that is fixed to it: on pins alone, two sliders abreast would not stop it tilting."""
+        return {
+            name: one
+            for name in self.bodies
+            for one, other in self._parallel_sliders(name)
+            if abs(
+                (
+                    span := (self.guides[other].point - self.guides[one].point) / self.guides[one].direction
+                ).real
             )
-        return InputError(
-            f"the {listed(left)} cannot be split into two-link groups, which is how cadlink solves a linkage. "
-            f"Another driver may serve; give bars that make a rigid triangle as one body"
-        )
+            < ABREAST * abs(span)
+        }

@@ -1,6 +1,7 @@
 """How far a driver can go from the pose that was drawn, and where on the way the branches cross."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -8,13 +9,18 @@ import numpy as np
 
 from cadlink.core.arrays import Reals
 from cadlink.core.errors import InputError
-from cadlink.kinematics.groups.group import TwoBranchGroup
+from cadlink.kinematics.groups.geared import GearedCrank
+from cadlink.kinematics.groups.group import CLOSURE_ROUNDING, TwoBranchGroup
+from cadlink.kinematics.groups.tracked import TrackedGroup
 from cadlink.kinematics.linkage import ChangePoint, Linkage
-from cadlink.kinematics.motion import CLOSURE_ROUNDING, solve_groups
+from cadlink.kinematics.motion import solve_groups
 from cadlink.kinematics.slack import Slack
+from cadlink.kinematics.tracking.continuation import Path
 
 # With one change point to the turn, a linkage is back where it began only after two.
 LONGEST_CYCLE = 720.0
+# Geared cranks that take more turns to come back together count as never doing so.
+MOST_GEARED_TURNS = 12
 # To either side of a change point: in radians, or over the linkage's size. Nearer to it, rounding spoils
 # the formulas' second derivative; further off, the polynomial that replaces them would stray.
 BRIDGE = 4e-3
@@ -22,6 +28,8 @@ BRIDGE = 4e-3
 BRIDGE_ERROR = 1e-11
 # A minimum of the slack this near to zero gets a warning.
 NEAR_MISS = 1e-3
+# In radians or over the size: where a tracked group takes shorter steps, it may move quickly.
+QUICK_STEP = 5e-3
 # A group whose slack is below this where an earlier one locks is singular too. The motion then ends
 # this many steps of the floating-point input earlier.
 TWICE_SINGULAR, HAIR = 1e-6, 200
@@ -39,13 +47,33 @@ class Travel:
     near_misses: tuple[float, ...]
 
 
-def explore(linkage: Linkage, drawn: float, reach: float) -> Travel:
-    """Looks `reach` to either side of the input `drawn`, one group after the other."""
-    limits = [drawn - reach, drawn + reach]
+def longest_cycle(linkage: Linkage) -> float:
+    """Of a turning driver."""
+    ratios = [group.ratio for group in linkage.groups if isinstance(group, GearedCrank)]
+    ratios += [it for gear in linkage.gears.values() for it in (gear.ratio, 1 / gear.ratio) if not ratios]
+    counts = range(1, MOST_GEARED_TURNS + 1)
+    turns = next(
+        (count for count in counts if all(abs(math.remainder(count * it, 1)) < 1e-9 for it in ratios)), None
+    )
+    return 360.0 * MOST_GEARED_TURNS if turns is None else turns * LONGEST_CYCLE
+
+
+def explore(linkage: Linkage, drawn: float, limits: list[float], asked: Sequence[float] | None) -> Travel:
+    """Looks from the input `drawn` toward both limits, one group after the other."""
     locked = [False, False]
     near_misses: list[float] = []
     quick = np.empty(0)
     for index, group in enumerate(linkage.groups):
+        if isinstance(group, TrackedGroup):
+            linkage, paths = _tracked(linkage, index, group, limits, asked)
+            scale = group.whole.input_scale
+            for side, path in enumerate(paths):
+                passed = np.array([it.state[-1] for it in path.waypoints]) / scale
+                if path.locked and abs(passed[-1] - drawn) <= abs(limits[side] - drawn):
+                    limits[side], locked[side] = float(passed[-1]), True
+                near_misses += [it / scale for it in path.near_crossings]
+                quick = np.union1d(quick, passed[1:][np.abs(np.diff(passed)) * scale < QUICK_STEP])
+            continue
         slack = Slack.of(linkage, index)
         if not slack.at(np.array([drawn]))[0] > CLOSURE_ROUNDING:
             raise InputError("the linkage is drawn in a pose where it locks; draw it in another")
@@ -67,9 +95,32 @@ def explore(linkage: Linkage, drawn: float, reach: float) -> Travel:
     period = None
     if linkage.turns and not any(locked):
         period = _period(linkage, drawn)
-        linkage = replace(linkage, cycle=(drawn, period))
+        linkage = replace(linkage, cycle=(drawn, period) if period else None)
     low, high = (limit if is_lock else None for limit, is_lock in zip(limits, locked, strict=True))
     return Travel(linkage, low, high, period, tuple(near_misses))
+
+
+def _tracked(
+    linkage: Linkage, index: int, group: TrackedGroup, limits: list[float], asked: Sequence[float] | None
+) -> tuple[Linkage, list[Path]]:
+    """The linkage whose group has its track. If that fails beyond the range `asked`, the limits draw in to that."""
+    try:
+        group, paths = group.followed(limits, linkage.turns)
+    except InputError:
+        if asked is None:
+            raise
+        limits[:] = max(limits[0], min(*asked, linkage.start)), min(limits[1], max(*asked, linkage.start))
+        group, paths = group.followed(limits, linkage.turns)
+    period, scale = paths[1].period, group.whole.input_scale
+    laps = (
+        range(-int(np.ptp(limits) * scale / period) - 1, int(np.ptp(limits) * scale / period) + 2)
+        if period
+        else [0]
+    )
+    crossings = [(it + lap * (period or 0)) / scale for lap in laps for it in group.crossings]
+    points = {index: tuple(ChangePoint(it, 0.0) for it in crossings)} if crossings else {}
+    groups = (*linkage.groups[:index], group, *linkage.groups[index + 1 :])
+    return replace(linkage, groups=groups, change_points={**linkage.change_points, **points}), paths
 
 
 def _lock(slack: Slack, inputs: Reals, values: Reals, ends_in_lock: bool) -> float | None:
@@ -152,9 +203,11 @@ def _bridged(linkage: Linkage, point: ChangePoint) -> ChangePoint:
     return best[1]
 
 
-def _period(linkage: Linkage, drawn: float) -> float:
-    for period in (360.0, LONGEST_CYCLE):
-        motion = solve_groups(linkage, np.array([drawn, drawn + period]), rates=False)
-        if all(abs(np.diff(motion.at(joint))[0]) < 1e-7 * linkage.size for joint in linkage.joints):
-            return period
-    raise InputError("the linkage has so many change points that it is not back in its pose after two turns")
+def _period(linkage: Linkage, drawn: float) -> float | None:
+    periods = np.arange(0, longest_cycle(linkage) + 1, 360)
+    motion = solve_groups(linkage, drawn + periods, rates=False)
+    misses = np.max([np.abs(motion.at(joint) - motion.at(joint)[0]) for joint in linkage.joints], axis=0)
+    return next(
+        (float(it) for it, miss in zip(periods[1:], misses[1:], strict=True) if miss < 1e-7 * linkage.size),
+        None,
+    )

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from cadlink.kinematics.groups.drivers import TurningDriver
+from cadlink.kinematics.groups.drivers import CylinderDriver, TurningDriver
 from cadlink.kinematics.groups.pinned import PinnedPair
 from cadlink.kinematics.linkage import Linkage
 from cadlink.kinematics.motion import move, transfer
@@ -106,6 +106,8 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
         "output": made.output.name,
         "output_angle" if made.output.direction is None else "stroke": extent,
     }
+    if isinstance(made.driver, CylinderDriver):
+        quality["input_stroke"] = abs(made.end - made.start)
     share = abs(most - least) / abs(made.end - made.start)
     if made.full_turn and not lap_of(made) and extent and 1e-6 < share < 1 - 1e-6:
         quality["time_ratio"] = max(share, 1 - share) / min(share, 1 - share)
@@ -134,6 +136,9 @@ def _overruns(made: Linkage) -> list[str]:
     motion = move(made, made.inputs(720))
     warnings = []
     for block, channel in made.channels.items():
+        if channel.direction.imag:
+            # A slot is cut as long as it has to be.
+            continue
         along = motion.poses[block].seen_from(motion.poses[channel.rod]).origin.value.real
         ends = [at.real for at in made.bodies[channel.rod].joints.values()]
         if along.min() < min(ends) or along.max() > max(ends):

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, NotRequired, TypedDict
 
 import numpy as np
 
 from cadlink.core.errors import InputError, known_name, listed
-from cadlink.core.keys import Angle, Input, Names, Point, Row
+from cadlink.core.keys import Angle, Input, Names, Point, Ratio, Row
 from cadlink.core.units import number_text
-from cadlink.kinematics.assembling import assemble, moving
-from cadlink.kinematics.linkage import Linkage, Output
+from cadlink.kinematics.assembling import Sketch, assemble, moving
+from cadlink.kinematics.linkage import Gear, Linkage, Output
 from cadlink.kinematics.motion import move, transfer
 from cadlink.kinematics.placement import Placement
 from cadlink.kinematics.travel import Travel
@@ -27,6 +27,9 @@ from cadlink.mechanisms.description import (
 )
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.record import Example, MechanismType
+
+Swivel = TypedDict("Swivel", {"body": str, "angle": NotRequired[Angle]})  # noqa: UP013
+Gearing = TypedDict("Gearing", {"with": str, "ratio": Ratio})
 
 
 @MechanismType(
@@ -46,17 +49,20 @@ from cadlink.mechanisms.record import Example, MechanismType
         "range": Example([30, 150], "of the driver; default: a whole turn, or as far as it goes"),
         "output": Example("rocker", "a joint or a body"),
     },
+    figures={"input_stroke": "length"},
     explanation="The linkage is taken as drawn, and split into its driver and groups of two links. Each group is "
     "solved in closed form, on the branch on which it was drawn.",
 )
 def linkage(
     *,
     fixed: Names,
-    driver: str,
+    driver: str | Sequence[str],
     joints: Mapping[str, Point],
     bodies: Mapping[str, Names],
     guides: Mapping[str, Angle] | None = None,
-    swivels: Mapping[str, str] | None = None,
+    swivels: Mapping[str, str | Swivel] | None = None,
+    cylinders: Mapping[str, Sequence[str]] | None = None,
+    gears: Mapping[str, Gearing] | None = None,
     range: Annotated[Sequence[Input], Row("from, to")] | None = None,
     output: str | None = None,
     output_direction: Angle | None = None,
@@ -112,7 +118,20 @@ def linkage(
     8.944
     """
     points = {str(name): complex(*at) for name, at in joints.items()}
-    travel, drawn = assemble(points, fixed, driver, bodies, guides or {}, swivels or {}, range)
+    sketch = Sketch(
+        joints=points,
+        fixed=fixed,
+        driver=driver,
+        bodies=bodies,
+        guides=guides or {},
+        swivels={
+            joint: (it, None) if isinstance(it, str) else (it["body"], it.get("angle"))
+            for joint, it in (swivels or {}).items()
+        },
+        cylinders=cylinders or {},
+        gears={body: Gear(it["with"], it["ratio"]) for body, it in (gears or {}).items()},
+    )
+    travel, drawn = assemble(sketch, range)
     made = replace(moving(travel, drawn, range), output=_output(travel.linkage, output, output_direction))
     stations = _default_stations(made) if positions is None else _named_stations(made, positions)
     design = design_of("linkage", made, stations, units, "as drawn")
@@ -126,8 +145,15 @@ def _output(made: Linkage, name: str | None, angle: float | None) -> Output:
     if name is None:
         sliders = [joint for joint, slider in guided.items() if slider != made.driver.body]
         tracing = [joint for joint in free if len(made.bodies_on(joint)) == 1]
-        rockers = [it for joint in made.fixed for it in made.bodies_on(joint) if it != made.driver.body]
-        name = (sliders or tracing or rockers or list(made.bodies))[-1]
+        bought = [body for it in made.cylinders.values() for body in (it.barrel, it.rod)]
+        rockers = [
+            it
+            for joint in made.fixed
+            for it in made.bodies_on(joint)
+            if it not in (*made.driver.links, *bought)
+        ]
+        own = [it for it in made.bodies if it not in bought]
+        name = (sliders or tracing or rockers or own)[-1]
     elif name in made.guides:
         name = next(iter(made.bodies[name].joints))
     if known_name("moving joint or body", name, [*free, *made.bodies]) in made.bodies:
@@ -183,6 +209,11 @@ def _travel_warnings(travel: Travel, made: Linkage, drawn: float, units: str) ->
     if made.turns and travel.period != 360 and made.change_points and (high - low > 360 or abs(drawn) > 180):
         warnings.append(
             f"the pose as drawn is at input {inputs([drawn])}; a turn before or after, the linkage stands otherwise"
+        )
+    if made.redundancy:
+        warnings.append(
+            "the linkage is overconstrained, and moves only because its dimensions agree: cut it exactly. Its pin "
+            "forces are indeterminate, and are shared out as if all pins were equally stiff"
         )
     if crossings := change_inputs(made):
         warnings.append(

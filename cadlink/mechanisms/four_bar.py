@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cadlink.core.errors import InputError, NoSolutionError
-from cadlink.kinematics.assembling import assemble
+from cadlink.kinematics.assembling import Sketch, assemble
 from cadlink.kinematics.linkage import Output
 from cadlink.kinematics.motion import move
 from cadlink.kinematics.travel import Travel
@@ -23,7 +23,8 @@ def four_bar(joints: Mapping[str, complex], near: float | None = None) -> tuple[
     bodies = {"crank": ["A0", "A"], "coupler": [it for it in "ABK" if it in joints], "rocker": ["B0", "B"]}
     try:
         travel, drawn = assemble(
-            joints, ["A0", "B0"], "crank", bodies, {}, {}, None if near is None else [near] * 2
+            Sketch(joints=joints, fixed=["A0", "B0"], driver="crank", bodies=bodies),
+            None if near is None else [near] * 2,
         )
     except InputError as error:
         raise NoSolutionError(

@@ -7,12 +7,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cadlink.core.arrays import Points
+import numpy as np
+
+from cadlink.core.arrays import Flags, Points
 from cadlink.core.errors import InputError, listed
+from cadlink.kinematics.jets import Jet
 
 if TYPE_CHECKING:
     from cadlink.kinematics.motion import Motion
 
+# A group may miss closing by this much, as a share of its squared size, through rounding alone.
+CLOSURE_ROUNDING = 1e-12
 # The sine of a transmission angle: a group that is drawn flatter than this does not show its branch.
 FLAT = 1e-5
 
@@ -21,7 +26,8 @@ FLAT = 1e-5
 class Reaction:
     """One unit of what a joint or the drive puts on `body`. The link or pin `against` gets the opposite.
 
-    `kind` is "x" or "y" of a pin's force, "side" or "tilt" of a slide, or "drive".
+    `kind` is "x" or "y" of a pin's force, "side" or "tilt" of a slide, "mesh" of two gears, or "drive".
+    `against` gets the moment `leverage` times.
     """
 
     kind: str
@@ -30,6 +36,7 @@ class Reaction:
     at: Any
     force: Any = 0j
     moment: Any = 0.0
+    leverage: float = 1.0
 
 
 class Group(ABC):
@@ -46,12 +53,21 @@ class Group(ABC):
     def close(self, motion: Motion) -> None:
         """Places its links."""
 
+    @property
+    def redundancy(self) -> int:
+        """How many of its constraints the others already imply."""
+        return 0
+
+    def is_dead(self, slack: Jet) -> Flags:
+        """Where it is stretched out, and so can hold no force across itself."""
+        return np.zeros(len(slack.value), dtype=bool)
+
     def transmission(self, motion: Motion) -> Points | None:
         """A vector whose angle from +x is the transmission angle, before folding."""
         return None
 
     def reactions(self, motion: Motion) -> Iterator[Reaction]:
-        """The unknown forces on its links: by default those of their pins and slides."""
+        """The unknown forces on its links: by default those of their pins, slides and gears."""
         linkage = motion.linkage
         for body in self.links:
             for joint in linkage.bodies[body].joints:
@@ -65,12 +81,19 @@ class Group(ABC):
                 )
                 yield Reaction("side", body, rod, pose.origin.value, 1j * pose.rotation.value)
                 yield Reaction("tilt", body, rod, pose.origin.value, moment=1.0)
+            if body in linkage.welds:
+                yield Reaction("tilt", body, linkage.welds[body], 0j, moment=1.0)
+            if gear := linkage.gears.get(body):
+                yield Reaction("mesh", body, gear.mate, 0j, moment=1.0, leverage=gear.ratio)
 
 
 class TwoBranchGroup(Group):
     """One that closes in two ways, which meet where its slack is zero. `branch` is +1 or −1."""
 
     branch: int
+
+    def is_dead(self, slack: Jet) -> Flags:
+        return np.asarray(slack.value <= CLOSURE_ROUNDING)
 
     def result_size(self, size: float) -> float:
         """Of what it finds, in a linkage of this size."""

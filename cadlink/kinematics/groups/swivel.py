@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SwivelPair(TwoBranchGroup):
-    """`branch` is +1 where the block lies ahead of the known joint. It finds the rod's direction."""
+    """`branch` is +1 where the block lies ahead of the known joint. It finds the direction of sliding."""
 
     rod: str
     known: str
@@ -54,10 +54,8 @@ class SwivelPair(TwoBranchGroup):
         return 1.0
 
     def _offset(self, motion: Motion) -> float:
-        return (
-            motion.linkage.channels[self.block].offset
-            - motion.linkage.bodies[self.rod].joints[self.known].imag
-        )
+        channel = motion.linkage.channels[self.block]
+        return channel.offset - (motion.linkage.bodies[self.rod].joints[self.known] / channel.direction).imag
 
     def close(self, motion: Motion) -> None:
         offset, line = self._offset(motion), motion.joints[self.pivot] - motion.joints[self.known]
@@ -68,10 +66,11 @@ class SwivelPair(TwoBranchGroup):
             return line * ((run - 1j * offset) * squared.reciprocal() if offset else run.reciprocal())
 
         unit = motion.on_branch((squared - offset**2) * motion.linkage.size**-2, self.branch, direction)
-        motion.place(self.rod, self.known, lambda: unit)
+        back = motion.linkage.channels[self.block].direction.conjugate()
+        motion.place(self.rod, self.known, lambda: unit * back)
         motion.place(self.block, self.pivot, lambda: unit)
 
     def transmission(self, motion: Motion) -> Points | None:
         """The block presses square to the rod, so without an offset the angle is always 90°."""
         line = motion.at(self.pivot) - motion.at(self.known)
-        return line * motion.heading(self.rod).conjugate() * 1j if self._offset(motion) else None
+        return line * motion.heading(self.block).conjugate() * 1j if self._offset(motion) else None
