@@ -9,9 +9,10 @@ from typing import Annotated, NotRequired, TypedDict
 import numpy as np
 
 from cadlink.core.errors import InputError, known_name, listed
-from cadlink.core.keys import Angle, Input, Names, Point, Ratio, Row
+from cadlink.core.keys import Angle, Input, Length, Names, Point, Ratio, Row
 from cadlink.core.units import number_text
 from cadlink.kinematics.assembling import Sketch, assemble, moving
+from cadlink.kinematics.dimensioning import dimensioned
 from cadlink.kinematics.linkage import Gear, Linkage, Output
 from cadlink.kinematics.motion import move, transfer
 from cadlink.kinematics.placement import Placement
@@ -59,6 +60,8 @@ def linkage(
     driver: str | Sequence[str],
     joints: Mapping[str, Point],
     bodies: Mapping[str, Names],
+    lengths: Mapping[str, Length] | None = None,
+    angles: Mapping[str, Angle] | None = None,
     guides: Mapping[str, Angle] | None = None,
     swivels: Mapping[str, str | Swivel] | None = None,
     cylinders: Mapping[str, Sequence[str]] | None = None,
@@ -131,6 +134,8 @@ def linkage(
         cylinders=cylinders or {},
         gears={body: Gear(it["with"], it["ratio"]) for body, it in (gears or {}).items()},
     )
+    if lengths or angles:
+        sketch = dimensioned(sketch, lengths or {}, angles or {})
     travel, drawn = assemble(sketch, range)
     made = replace(moving(travel, drawn, range), output=_output(travel.linkage, output, output_direction))
     stations = _default_stations(made) if positions is None else _named_stations(made, positions)
