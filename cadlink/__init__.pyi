@@ -12,6 +12,8 @@ from .core.errors import CadlinkError as CadlinkError
 from .core.errors import InputError as InputError
 from .core.errors import LockError as LockError
 from .core.errors import NoSolutionError as NoSolutionError
+from .dynamics.applied import Force as Force
+from .dynamics.applied import Spring as Spring
 from .dynamics.drive import Drive as Drive
 from .dynamics.loads import Loads as Loads
 from .dynamics.loads import Mass as Mass

@@ -1,4 +1,7 @@
-"""Holds many degenerate designs against the oracle: python tests/campaign.py [COUNT [FIRST_SEED]]"""
+"""Holds many degenerate designs against the oracle: python tests/campaign.py [COUNT [FIRST_SEED]]
+
+Negative seeds give linkages with larger groups, cylinders, motors, gears and springs.
+"""
 
 import os
 import sys
@@ -17,7 +20,7 @@ PATIENCE = 120
 def fault_of(seed):
     warnings.simplefilter("error", RuntimeWarning)
     try:
-        judge(seed)
+        judge(abs(seed), general=seed < 0)
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return f"{type(error).__name__} in {place.name}: {error}"

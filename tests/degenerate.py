@@ -83,6 +83,83 @@ def degenerate_linkage(rng):
         return design, keys
 
 
+def general_keys(rng):
+    """A linkage on the grid with a larger group, gears, a slot or a spare link, and with any kind of driver."""
+    keys = grid_keys(rng)
+    joints, fixed, bodies, pitch = keys["joints"], keys["fixed"], keys["bodies"], PITCHES[keys["units"]]
+
+    def pick(choices):
+        return list(choices)[rng.integers(len(choices))]
+
+    def joint(is_fixed=False, at=None):
+        joints[name := f"J{len(joints)}"] = at or (rng.integers(-4, 5, 2) * pitch).tolist()
+        fixed.extend([name] if is_fixed else [])
+        return name
+
+    def body(*held):
+        bodies[name := f"b{len(bodies)}"] = list(held)
+        return name
+
+    moving, kind = [it for it in joints if it not in fixed], rng.integers(7)
+    if kind < 2:
+        # A plate on three links.
+        corners = [joint(), joint(), joint()]
+        body(*corners)
+        for corner, end in zip(corners, (pick(moving), joint(True), pick([*moving, *fixed])), strict=True):
+            body(end, corner)
+    elif kind == 2:
+        # A loop of four links, of which two opposite ones are hung on.
+        corners = [joint(), joint(), joint(), joint()]
+        (
+            body(pick(moving), *corners[:2]),
+            body(joint(True), *corners[2:]),
+            body(*corners[::2]),
+            body(*corners[1::2]),
+        )
+    elif kind == 3 and keys["driver"] in bodies:
+        keys["gears"] = {
+            body(joint(True), pin := joint()): {"with": keys["driver"], "ratio": pick([-2, -1, 1, 2])}
+        }
+        body(pin, middle := joint()), body(pick(moving), middle)
+    elif kind == 4 and keys["driver"] in bodies:
+        # Two more cranks like the driver, under one rod.
+        arm = np.subtract(*(joints[it] for it in bodies[keys["driver"]][1::-1]))
+        pivots = [joint(True), joint(True)]
+        pins = [joint(at=(joints[it] + arm).tolist()) for it in pivots]
+        body(pivots[0], pins[0]), body(pivots[1], pins[1]), body(bodies[keys["driver"]][1], *pins)
+    elif keys["swivels"]:
+        slot = pick(keys["swivels"])
+        keys["swivels"][slot] = {"body": keys["swivels"][slot], "angle": pick(ANGLES)}
+    if kind != 4 and rng.random() < 0.4:
+        keys["joints"] = joints = {
+            it: (at + rng.uniform(-0.4, 0.4, 2) * pitch).tolist() for it, at in joints.items()
+        }
+    moving, drive = [it for it in joints if it not in fixed], rng.integers(6)
+    if drive < 3:
+        keys["cylinders"] = {"ram": [pick(joints) if drive else joint(True), pick(moving)]}
+        keys["driver"] = "ram" if rng.random() < 0.8 else keys["driver"]
+    elif drive == 3:
+        keys["driver"] = [pick(bodies), pick(bodies)]
+    elif drive == 4:
+        keys["driver"] = pick([*bodies, *keys["guides"]])
+    return keys
+
+
+def general_linkage(rng):
+    """One that is accepted, with its keys. Half keep clear of their locks."""
+    while True:
+        keys = general_keys(rng)
+        try:
+            design = cadlink.linkage(**keys)
+            if rng.random() < 0.5:
+                low, high = cadlink.solve(design)["motion"]["range"]
+                keys["range"] = rng.permutation([0.9 * low + 0.1 * high, 0.1 * low + 0.9 * high]).tolist()
+                design = cadlink.linkage(**keys)
+        except cadlink.CadlinkError:
+            continue
+        return design, keys
+
+
 def degenerate_synthesis(rng):
     """A slider mechanism at a limit of its method, with the keys of the same linkage as drawn."""
     stroke = float(rng.choice([40, 100, 250]))

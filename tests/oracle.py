@@ -12,7 +12,7 @@ import shapely
 
 import cadlink
 
-from degenerate import degenerate_linkage, degenerate_synthesis
+from degenerate import degenerate_linkage, general_linkage, degenerate_synthesis
 
 METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254}
 
@@ -30,7 +30,16 @@ class Machine:
         self.design, self.keys = design, keys
         self.drawn = {name: complex(*at) for name, at in keys["joints"].items()}
         self.bars = {name: held for name, held in keys["bodies"].items() if set(held) - set(keys["fixed"])}
-        if keys["driver"] in self.bars:
+        self.motor = None if isinstance(keys["driver"], str) else keys["driver"]
+        self.cylinders, self.gears = keys.get("cylinders", {}), keys.get("gears", {})
+        self.ends_of_cylinders = {
+            f"{name}_{part}": joint
+            for name, ends in self.cylinders.items()
+            for part, joint in zip(("barrel", "rod"), ends, strict=True)
+        }
+        # By swivel: its rod, and the direction of its slide in the rod's frame.
+        self.slides = {joint: self._slide(given) for joint, given in keys["swivels"].items()}
+        if not self.motor and keys["driver"] in self.bars:
             self.bars[keys["driver"]] = sorted(
                 self.bars[keys["driver"]], key=lambda it: it not in keys["fixed"]
             )
@@ -42,7 +51,32 @@ class Machine:
             abs(self.drawn[a] - self.drawn[b]) for it in self.bars.values() for a in it for b in it
         )
         self.ends = cadlink.solve(design)["motion"]["range"]
-        self.turns = keys["driver"] in self.bars
+        self.turns = bool(self.motor) or keys["driver"] in self.bars
+
+    def _slide(self, given):
+        return (
+            (given, None)
+            if isinstance(given, str)
+            else (given["body"], np.exp(1j * np.radians(given["angle"])))
+        )
+
+    def along(self, joint):
+        rod, direction = self.slides[joint]
+        first, second = (self.drawn[it] for it in self.bars[rod][:2])
+        return 1 if direction is None else direction * abs(second - first) / (second - first)
+
+    def input_of(self, at):
+        """A turn is given as a unit vector."""
+        driver, frames = self.keys["driver"], self.frames(at)
+        if self.motor:
+            return frames[driver[1]][1] / frames[driver[0]][1]
+        if driver in self.cylinders:
+            return abs(at[self.cylinders[driver][1]] - at[self.cylinders[driver][0]])
+        return (
+            frames[driver][1]
+            if self.turns
+            else ((at[driver] - self.drawn[driver]) / self._guide(driver)).real
+        )
 
     def joints(self, inputs):
         """The engine's, once they have met every constraint."""
@@ -64,13 +98,18 @@ class Machine:
             return now - then
 
         misses |= {(name, joint): seen(name, joint) for name, held in self.bars.items() for joint in held}
-        misses |= {name: seen(self.keys["swivels"][joint], joint).imag for name, joint in self.blocks.items()}
+        misses |= {
+            name: (seen(self.slides[it][0], it) / self.along(it)).imag for name, it in self.blocks.items()
+        }
         misses |= {name: cross(frames[name][1], at[it] - self.drawn[it]) for name, it in self.sliders.items()}
-        driver = self.keys["driver"]
-        if self.turns:
-            misses["input"] = (frames[driver][1] - np.exp(1j * np.radians(inputs))) * self.size
-        else:
-            misses["input"] = at[driver] - self.drawn[driver] - inputs * self._guide(driver)
+        for name, gear in self.gears.items():
+            # The ratios are whole numbers.
+            own, mate = (frames[it][1] / drawn[it][1] for it in (name, gear["with"]))
+            misses[name, "gear"] = (own - mate ** gear["ratio"]) * self.size
+        reached = self.input_of(at)
+        misses["input"] = (
+            (reached - np.exp(1j * np.radians(inputs))) * self.size if self.turns else reached - inputs
+        )
         for name, miss in misses.items():
             assert np.abs(miss).max() < 1e-6 * self.size, (
                 f"the constraint {name} is missed by {np.abs(miss).max()}"
@@ -86,8 +125,11 @@ class Machine:
             name: (at[a], (at[b] - at[a]) / abs(at[b] - at[a])) for name, (a, b, *_) in self.bars.items()
         }
         found |= {name: (at[it], self._guide(it) + 0 * at[it]) for name, it in self.sliders.items()}
+        for name, (foot, head) in self.cylinders.items():
+            axis = (at[head] - at[foot]) / abs(at[head] - at[foot])
+            found |= {f"{name}_barrel": (at[foot], axis), f"{name}_rod": (at[head], axis)}
         return found | {
-            name: (at[it], found[self.keys["swivels"][it]][1]) for name, it in self.blocks.items()
+            name: (at[it], found[self.slides[it][0]][1] * self.along(it)) for name, it in self.blocks.items()
         }
 
     def path(self, steps=400):
@@ -107,7 +149,9 @@ class Machine:
         Each link has three rows, and each moving pin two.
         """
         metres, frames = METRES[self.keys["units"]], self.frames(at)
-        holders = self.bars | {name: [it] for name, it in (self.sliders | self.blocks).items()}
+        holders = self.bars | {
+            name: [it] for name, it in (self.sliders | self.blocks | self.ends_of_cylinders).items()
+        }
         pins = [it for it in at if it not in self.keys["fixed"]]
         rows = dict(
             zip(
@@ -131,15 +175,24 @@ class Machine:
             for joint in held
             for unit in (1, 1j)
         }
-        for name, joint in (self.sliders | self.blocks).items():
-            rod = self.keys["swivels"][joint] if name in self.blocks else None
+        slides = [(name, joint, None) for name, joint in self.sliders.items()]
+        slides += [(name, joint, self.slides[joint][0]) for name, joint in self.blocks.items()]
+        slides += [(f"{name}_rod", ends[1], f"{name}_barrel") for name, ends in self.cylinders.items()]
+        for name, gear in self.gears.items():
+            columns[name, "mesh"] = wrench(name, 0, 0, 1) - wrench(gear["with"], 0, 0, gear["ratio"])
+        for name, joint, rod in slides:
             for kind, force, moment in (("side", 1j * frames[name][1], 0), ("tilt", 0, 1)):
                 columns[name, kind] = wrench(name, force, at[joint], moment) - wrench(
                     rod, force, at[joint], moment
                 )
         driver = self.keys["driver"]
-        if self.turns:
+        if self.motor:
+            columns["drive"] = wrench(driver[1], 0, 0, 1) - wrench(driver[0], 0, 0, 1)
+        elif self.turns:
             columns["drive"] = wrench(driver, 0, 0, 1)
+        elif driver in self.cylinders:
+            head, axis = frames[f"{driver}_rod"]
+            columns["drive"] = wrench(f"{driver}_rod", axis, head) - wrench(f"{driver}_barrel", axis, head)
         else:
             slider = next(name for name, joint in self.sliders.items() if joint == driver)
             columns["drive"] = wrench(slider, self._guide(driver), at[driver])
@@ -159,8 +212,8 @@ def pose(at, index):
 
 def judge_motion(machine, inputs, at):
     keys, span = machine.keys, np.ptp(machine.ends)
-    direction = machine.frames(machine.drawn)[keys["driver"]][1] if machine.turns else 1
-    candidates = np.angle(direction, deg=True) + 360 * np.arange(-2, 3) if machine.turns else np.zeros(1)
+    drawn = machine.input_of(machine.drawn)
+    candidates = np.angle(drawn, deg=True) + 360 * np.arange(-2, 3) if machine.turns else np.array([drawn])
     if len(candidates := candidates[(inputs[0] <= candidates) & (candidates <= inputs[-1])]):
         found = machine.joints(candidates[[np.abs(candidates).argmin()]])
         assert max(abs(found[it][0] - machine.drawn[it]) for it in found) < 1e-6 * machine.size, (
@@ -180,7 +233,7 @@ def judge_motion(machine, inputs, at):
             low, high = near[bend.argmax()], near[bend.argmax() + 2]
         assert bend.max() < 0.05 or "just misses" in str(machine.design.warnings), f"a kink at input {low}"
     if "range" not in keys and machine.design.type == "linkage":
-        if round(span, 9) in (360, 720) and abs(paths[:, 0] - paths[:, -1]).max() < 1e-6 * machine.size:
+        if round(span, 9) % 360 == 0 and abs(paths[:, 0] - paths[:, -1]).max() < 1e-6 * machine.size:
             return
         for end in (pose(at, 0), pose(at, -1)):
             frames = machine.frames(end)
@@ -192,16 +245,27 @@ def judge_motion(machine, inputs, at):
                 if one == other
             ]
             shallow = np.isclose(sines, np.sin(np.radians(5))).any()
-            assert shallow or machine.condition(end) < 1e-4, "the motion ends where nothing locks"
+            shortest = min([np.inf, *(abs(end[a] - end[b]) for a, b in machine.cylinders.values())])
+            assert shallow or shortest < 2e-3 * machine.size or machine.condition(end) < 1e-4, (
+                "the motion ends where nothing locks"
+            )
 
 
 class Shapes:
-    """Each link as a convex core in its own frame, grown by a radius."""
+    """Each link as a core in its own frame, grown by a radius. The engine draws those of no plain shape, once."""
 
-    def __init__(self, machine, sizes, width):
+    def __init__(self, machine, sizes, width, outlines):
         self.machine, self.corners, self.radii = machine, {}, {}
+        slotted = [
+            rod for joint, (rod, _) in machine.slides.items() if abs(np.imag(machine.along(joint))) > 1e-9
+        ]
+        start = machine.frames(pose(machine.joints(np.array(machine.ends[:1])), 0))
         for name, (origin, direction) in machine.frames(machine.drawn).items():
-            if name in machine.bars:
+            if name in (*slotted, *machine.blocks, *machine.ends_of_cylinders):
+                outline = max(shapely.get_parts(outlines[name]), key=lambda it: it.area).exterior
+                corners = shapely.get_coordinates(outline) @ [1, 1j]
+                self.corners[name], self.radii[name] = (corners - start[name][0]) / start[name][1], 0
+            elif name in machine.bars:
                 self.corners[name] = np.array(
                     [(machine.drawn[it] - origin) / direction for it in machine.bars[name]]
                 )
@@ -216,6 +280,8 @@ class Shapes:
     def cores(self, name, at):
         origin, direction = self.machine.frames(at)[name]
         corners = origin[:, None] + direction[:, None] * self.corners[name]
+        if name in self.machine.ends_of_cylinders:
+            return shapely.polygons(xy(corners))
         return shapely.convex_hull(shapely.linestrings(xy(corners)))
 
     def least(self, name, inputs, at, targets):
@@ -306,7 +372,15 @@ def judge_forces(rng, machine, project, result, inputs):
         way *= -1 if ((second - first) / way).real < -1e-7 * machine.size else 1
         carrier = next((name for name, joint in machine.sliders.items() if joint == output), output)
         applied += wrench(carrier, -project.loads.force * way, at[output])
-        found = dict(zip(columns, np.linalg.solve(np.array(list(columns.values())).T, -applied), strict=True))
+        for force in project.forces:
+            applied += wrench(force.body or force.at, complex(*force.force), at[force.at])
+        for spring in project.springs:
+            one, other = spring.between
+            span = at[other] - at[one]
+            push = (spring.force + spring.rate * (spring.free_length - abs(span))) * span / abs(span)
+            applied += wrench(other, push, at[other]) - wrench(one, push, at[one])
+        matrix = np.array(list(columns.values())).T
+        found = dict(zip(columns, np.linalg.lstsq(matrix, -applied, rcond=1e-14)[0], strict=True))
         expected = {f"{name}_side_force": found[name, "side"] for name in machine.sliders | machine.blocks}
         effort = found["drive"] * np.sign(machine.ends[1] - machine.ends[0])
         expected["drive_torque" if machine.turns else "drive_force"] = effort
@@ -318,18 +392,43 @@ def judge_forces(rng, machine, project, result, inputs):
                 map(abs, [*held, sum(held)] if joint in keys["fixed"] else held)
             )
         scale = max(map(abs, expected.values()))
+        if matrix.shape[1] > matrix.shape[0]:
+            # Of an overconstrained linkage, only the drive's effort is determined.
+            expected = {column: force for column, force in expected.items() if column.startswith("drive")}
         for column, force in expected.items():
             assert abs(table[column][0] - force) <= 1e-3 * scale, (
                 f"{column} at {value}: {table[column][0]}, not {force}"
             )
 
 
-def judge(seed):
+def random_loads(rng, machine):
+    """A force on a pin, one on a body, and a spring between two joints that move apart."""
+    moving = [it for it in machine.drawn if it not in machine.keys["fixed"]]
+    body = str(rng.choice(list(machine.bars)))
+    forces = [
+        cadlink.Force(at=str(rng.choice(moving)), force=rng.uniform(-200, 200, 2).tolist()),
+        cadlink.Force(at=machine.bars[body][-1], body=body, force=rng.uniform(-200, 200, 2).tolist()),
+    ]
+    pairs = [
+        pair
+        for pair in itertools.combinations(moving, 2)
+        if not any(set(pair) <= set(held) for held in machine.bars.values())
+        and np.ptp(np.abs(np.subtract(*map(machine.joints(np.linspace(*machine.ends, 9)).get, pair))))
+        > machine.size / 100
+    ]
+    springs = [
+        cadlink.Spring(between=pair, rate=200 / machine.size, free_length=machine.size, force=50)
+        for pair in pairs[:1]
+    ]
+    return {"forces": forces, "springs": springs}
+
+
+def judge(seed, general=False):
     """Raises an AssertionError at the first fault of the degenerate design with this seed."""
     rng = np.random.default_rng(seed)
     loads = None
-    if seed % 10:
-        design, keys = degenerate_linkage(rng)
+    if seed % 10 or general:
+        design, keys = (general_linkage if general else degenerate_linkage)(rng)
         keys["output"] = str(rng.choice([it for it in keys["joints"] if it not in keys["fixed"]]))
         keys["output_direction"] = float(rng.choice([0, 90, 30]))
         keys["bodies"] = {
@@ -357,10 +456,12 @@ def judge(seed):
         keep_out=[cadlink.Region.polygon(obstacle.tolist())], clearance=required, tolerance=tolerance
     )
     drive = cadlink.Drive(rpm=60) if cadlink.solve(design)["motion"]["full_turn"] else None
-    project = cadlink.Project(design, links=links, space=space, loads=loads, drive=drive)
+    applied = random_loads(rng, machine) if general else {}
+    project = cadlink.Project(design, links=links, space=space, loads=loads, drive=drive, **applied)
     result = cadlink.check(project)
     json.dumps(result, allow_nan=False)
-    shapes = Shapes(machine, result["links"], width)
+    fine = cadlink.Project(design, links=links, space=cadlink.Space(tolerance=tolerance / 200))
+    shapes = Shapes(machine, result["links"], width, cadlink.outlines(fine, machine.ends[0]))
     judge_envelopes(rng, project, shapes, inputs, at, tolerance)
     judge_verdict(result["space"], shapes, inputs, at, shapely.Polygon(obstacle))
     if loads:

@@ -1,11 +1,14 @@
 """A design together with everything else that a spec says about it."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Annotated
 
 from cadlink.analysis.options import Cutting, Fit, Sheet
 from cadlink.core.errors import InputError
-from cadlink.core.keys import check_fields
+from cadlink.core.keys import ONE_OR_MORE, check_fields
+from cadlink.dynamics.applied import Force, Spring
 from cadlink.dynamics.drive import Drive
 from cadlink.dynamics.loads import Loads
 from cadlink.geometry.regions import Space
@@ -32,7 +35,11 @@ class Project:
     drive : Drive, optional
         The driver's speed. Without it there are no times, and forces are static.
     loads : Loads, optional
-        The load, gravity and masses. Without it there are no forces.
+        The load, gravity and masses. Without it, `forces` or `springs`, no forces are worked out.
+    forces : sequence of Force, optional
+        Forces at joints.
+    springs : sequence of Spring, optional
+        Springs and gas springs between joints.
     sheet : Sheet, optional
         The layout of the drawing.
     parts : Cutting, optional
@@ -56,6 +63,8 @@ class Project:
     space: Space = field(default_factory=Space)
     drive: Drive | None = None
     loads: Loads | None = None
+    forces: Annotated[Sequence[Force], ONE_OR_MORE] = ()
+    springs: Annotated[Sequence[Spring], ONE_OR_MORE] = ()
     sheet: Sheet = field(default_factory=Sheet)
     parts: Cutting = field(default_factory=Cutting)
     fit: Fit = field(default_factory=Fit)

@@ -100,8 +100,8 @@ def check(subject: Subject) -> typed.CheckResult:
           of link and pin or other_link.
         - loads: None without loads. Else drive_torque in N·m or drive_force in N (peak, rms);
           drive_power in W (peak, mean), or None without a drive; the peak pin_forces and side_forces in
-          N; and links (mass, center, inertia). A figure is None where it has no bound, at the inputs
-          unbounded_at.
+          N, with spring_forces and hand_force where they apply; and links (mass, center, inertia). A
+          figure is None where it has no bound, at the inputs unbounded_at.
 
     Examples
     --------
@@ -204,8 +204,8 @@ def _loads(study: Study) -> typed.LoadsInfo | None:
         return None
     effort: typed.EffortInfo = {"peak": duty.peak_effort, "rms": duty.rms_effort}
     drive: typed.DriveInfo = {"drive_torque": effort} if study.linkage.turns else {"drive_force": effort}
-    return {
-        **drive,
+    found: typed.LoadsInfo = {
+        **drive,  # type: ignore[typeddict-item]
         "drive_power": {"peak": duty.peak_power, "mean": duty.mean_power} if study.project.drive else None,
         "pin_forces": dict(duty.pins),
         "side_forces": dict(duty.sides),
@@ -215,3 +215,8 @@ def _loads(study: Study) -> typed.LoadsInfo | None:
             for name, it in study.inertias.items()
         },
     }
+    if study.loads and study.loads.hand:
+        found["hand_force"] = duty.peak_hand
+    if duty.springs:
+        found["spring_forces"] = dict(duty.springs)
+    return found

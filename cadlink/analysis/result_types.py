@@ -60,6 +60,8 @@ class LoadsInfo(DriveInfo):
     drive_power: PowerInfo | None
     pin_forces: dict[str, Peak]
     side_forces: dict[str, Peak]
+    hand_force: NotRequired[Peak]
+    spring_forces: NotRequired[dict[str, Peak]]
     unbounded_at: Floats
     links: dict[str, MassInfo]
 

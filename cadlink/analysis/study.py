@@ -11,8 +11,9 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.analysis.project import Project
 from cadlink.analysis.warnings import warnings_of
 from cadlink.core.arrays import Points
-from cadlink.core.errors import InputError, suggestion
+from cadlink.core.errors import InputError, known_name, suggestion
 from cadlink.core.units import MM_PER_UNIT, checked_number, number_text
+from cadlink.dynamics.applied import Applied
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.duty import Duty, duty_of
 from cadlink.dynamics.forces import Forces, forces_of
@@ -156,8 +157,22 @@ class Study:
         return Cycle(self.linkage, self.project.drive)
 
     @cached_property
+    def loads(self) -> Loads | None:
+        """None where no forces are asked for."""
+        project = self.project
+        return project.loads or (Loads() if project.forces or project.springs else None)
+
+    @cached_property
+    def applied(self) -> Applied:
+        return Applied.of(self.linkage, self.project.forces, self.project.springs)
+
+    @cached_property
     def inertias(self) -> dict[str, Inertia]:
-        loads, output = self.project.loads or Loads(), self.linkage.output
+        loads, output = self.loads or Loads(), self.linkage.output
+        if loads.hand:
+            known_name(
+                "moving joint", loads.hand, [it for it in self.linkage.joints if it not in self.linkage.fixed]
+            )
         for name in loads.each:
             self.checked_link(name)
         turning = output.direction is None
@@ -170,11 +185,13 @@ class Study:
         return {name: inertia_of(link, loads, metres) for name, link in self.hardware.links.items()}
 
     def forces(self, instants: Instants) -> Forces:
-        return forces_of(self.design, self.project.loads or Loads(), self.inertias, self.cycle, instants)
+        return forces_of(
+            self.design, self.loads or Loads(), self.applied, self.inertias, self.cycle, instants
+        )
 
     @cached_property
     def duty(self) -> Duty | None:
-        return duty_of(self.design, self.cycle, self.forces) if self.project.loads else None
+        return duty_of(self.design, self.cycle, self.forces) if self.loads else None
 
     def paths(self, steps: int = 720) -> dict[str, Points]:
         """What each moving joint traces, after placement."""

@@ -11,7 +11,6 @@ from cadlink.mechanisms.record import TYPES
 
 Rows = list[tuple[str, str]]
 
-LEFT_OUT = "Friction, play, flexing, and the mass of pins, spacers, shoes and cheeks are left out."
 VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides"}
 
 
@@ -71,6 +70,20 @@ def design_rows(design: Design) -> dict[str, Rows]:
     return {title: rows for title, rows in sections.items() if rows}
 
 
+def left_out_text(study: Study) -> str:
+    """What the forces do not include."""
+    sentences = ["Friction, play, flexing, and the mass of pins, spacers, shoes and cheeks are left out."]
+    if any(not study.inertias[it.barrel].mass for it in study.linkage.cylinders.values()):
+        sentences.append("So is the mass of a cylinder, unless it is given.")
+    if study.linkage.gears:
+        sentences.append(
+            "Gears and belts pass on torque alone: their mass and their push or pull on the shafts are left out."
+        )
+    if study.cycle.jolts:
+        sentences.append("The speed is steady both ways, and the jolt of each reversal is left out.")
+    return " ".join(sentences)
+
+
 def load_rows(study: Study) -> Rows:
     rows = [("cycle time", f"{number_text(study.cycle.duration, 4)} s")] if study.project.drive else []
     duty = study.duty
@@ -87,6 +100,9 @@ def load_rows(study: Study) -> Rows:
         if mean and abs(mean) <= 1e-9 * (duty.peak_power or 0):
             mean = 0.0
         figures += [("peak power", duty.peak_power, "W"), ("mean power", mean, "W")]
+    if study.loads and study.loads.hand:
+        figures.append((f"peak hand force at {study.loads.hand}", duty.peak_hand, "N"))
+    figures += [(f"peak force, {plain(name)}", force, "N") for name, force in duty.springs.items()]
     figures += [(f"peak force, pin {joint}", force, "N") for joint, force in duty.pins.items()]
     figures += [(f"peak side force, {name}", force, "N") for name, force in duty.sides.items()]
     figures.append(("moving mass", sum(it.mass for it in study.inertias.values()), "kg"))

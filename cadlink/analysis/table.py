@@ -48,13 +48,14 @@ def table(
     dict of str to numpy.ndarray
         Lengths are in the design's units. A value that has no bound is infinite. The columns:
 
-        - input; <joint>_x, <joint>_y; transmission_angle in degrees.
+        - input; <joint>_x, <joint>_y; transmission_angle in degrees; <cylinder or spring>_length.
         - output: its travel, or its turn in degrees, from position 1.
         - output_d1, output_d2: its derivatives by the input, with every angle in radians.
         - With a drive: time in s; <joint>_vx, _vy, _ax, _ay per s and s²; <link>_rotation in degrees,
           _omega in rad/s and _alpha in rad/s².
         - With loads, in N and N·m: load; drive_torque or drive_force; <joint>_pin_force; <joint>_fx and
-          _fy on the frame; <link>_side_force. With a drive too, drive_power in W.
+          _fy on the frame; <link>_side_force; <spring>_force, which pushes; hand_force. With a drive too,
+          drive_power in W.
 
     Examples
     --------
@@ -73,12 +74,12 @@ def table(
         steps = checked_count("steps", DEFAULT_STEPS if steps is None else steps, 1, MOST_STEPS)
         inputs = study.linkage.inputs(steps)
     shares = np.linspace(0, 1, len(inputs))
-    size = BLOCK_WITH_LOADS if study.project.loads else BLOCK
+    size = BLOCK_WITH_LOADS if study.loads else BLOCK
     for first in range(0, max(1, len(inputs)), size):
         rows, instants = slice(first, first + size), None
         if study.project.drive and at is None:
             instants = study.cycle.at_shares(shares[rows])
-        elif study.project.drive or study.project.loads:
+        elif study.project.drive or study.loads:
             instants = study.cycle.at_inputs(inputs[rows])
         with np.errstate(invalid="ignore", over="ignore"):
             known = _RowBlock(study, instants.inputs if instants else inputs[rows], instants).columns
@@ -132,6 +133,12 @@ def _chosen(asked: Sequence[str] | None, known: Collection[str]) -> list[str]:
     return names
 
 
+def _lengths(study: Study) -> dict[str, Sequence[str]]:
+    """The two joints of each cylinder and spring."""
+    ends: dict[str, Sequence[str]] = {name: it.joints for name, it in study.linkage.cylinders.items()}
+    return ends | {name: it.between for name, it in study.applied.springs.items()}
+
+
 class _RowBlock:
     """For some rows: by each column's name, a function that gives it."""
 
@@ -143,6 +150,8 @@ class _RowBlock:
             self._add([f"{joint}_x", f"{joint}_y"], self._place, joint)
         self._add(["output", "output_d1", "output_d2"], transfer, motion, study.design.stations[0][1])
         self.columns["transmission_angle"] = lambda: motion.transmission_angle
+        for name, ends in _lengths(study).items():
+            self._add([f"{name}_length"], self._length, *ends)
         if instants and study.project.drive:
             self.columns["time"] = lambda: instants.times
             for joint in study.linkage.joints:
@@ -152,7 +161,7 @@ class _RowBlock:
                     self._add(
                         [f"{name}_rotation", f"{name}_omega", f"{name}_alpha"], self._turn, name, instants
                     )
-        if instants and study.project.loads:
+        if instants and study.loads:
             forces = self._forces(instants)
             self._add(list(forces), list, forces.values())
 
@@ -168,6 +177,9 @@ class _RowBlock:
     def _place(self, joint: str) -> list[Reals]:
         points = self.placement.point(self.motion.at(joint))
         return [points.real, points.imag]
+
+    def _length(self, one: str, other: str) -> list[Reals]:
+        return [np.abs(self.motion.at(other) - self.motion.at(one))]
 
     def _rates(self, joint: str, instants: Instants) -> list[Reals]:
         if joint in self.study.linkage.fixed:
@@ -186,6 +198,9 @@ class _RowBlock:
         found = {"load": forces.load, effort: forces.effort}
         if self.study.project.drive:
             found["drive_power"] = forces.power
+        if forces.hand is not None:
+            found["hand_force"] = forces.hand
+        found |= {f"{name}_force": push for name, push in forces.springs.items()}
         found |= {f"{joint}_pin_force": force for joint, force in forces.pins.items()}
         for joint, force in forces.on_frame.items():
             found |= {f"{joint}_fx": force.real, f"{joint}_fy": force.imag}

@@ -34,6 +34,9 @@ def warnings_of(study: Study) -> Iterator[str]:
         yield from _obstacle_warnings(study, obstacle, finding)
     if project.space.clearance and not study.obstacles:
         yield "a clearance is required and no region is given, so nothing is checked"
+    held = {joint for spring in study.applied.springs.values() for joint in spring.between}
+    if unused := [joint for joint in study.linkage.anchors if joint not in held]:
+        yield f"no body and no spring holds the fixed joint {listed(unused)}"
     if project.loads:
         yield from likely_slips(project.loads, design)
         yield from stroke_warnings(design, study.cycle, study.forces)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import (
-    LEFT_OUT,
     collision_rows,
     design_rows,
+    left_out_text,
     load_rows,
     miss_text,
     plain,
@@ -63,7 +63,7 @@ def show_summary(study: Study, *, positions: bool, space: bool) -> None:
         sections["Drive and loads"] = load_rows(study)
     show_sections(sections)
     if space and study.duty:
-        print(f"  {LEFT_OUT}")
+        print(f"  {left_out_text(study)}")
     if space and (verdict := verdict_text(study)):
         print(f"\n{verdict}")
 

@@ -23,6 +23,8 @@ class Balance:
         *firsts, self.size = itertools.accumulate([3] * len(linkage.bodies) + [2] * len(pins), initial=0)
         self.rows = dict(zip([*linkage.bodies, *pins], firsts, strict=True))
         self.applied = np.zeros((len(motion.inputs), self.size))
+        # What acts on each fixed shaft from outside the linkage.
+        self.on_frame = {joint: np.zeros(len(motion.inputs), complex) for joint in linkage.fixed}
 
     def _add(self, into: Reals, name: str, force: Any, at: Any, moment: Any) -> None:
         into[:, self.rows[name]] += np.real(force)
@@ -34,6 +36,14 @@ class Balance:
     def apply(self, name: str, force: Any, at: Any, moment: Any = 0.0) -> None:
         """To a link, or to the pin at a joint."""
         self._add(self.applied, name, force, at, moment)
+
+    def apply_at(self, joint: str, body: str | None, force: Points) -> None:
+        """To a body, or else to the pin. A tracing point has none, so its one body takes the force."""
+        if body is None and joint in self.on_frame:
+            self.on_frame[joint] += force
+        else:
+            carrier = joint if joint in self.rows else self.motion.linkage.bodies_on(joint)[0]
+            self.apply(body or carrier, force, self.motion.at(joint))
 
     def largest_applied(self) -> Reals:
         """At each input. A moment counts as a force at the end of the longest bar."""

@@ -1,5 +1,6 @@
 """How the driver moves in time."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -33,20 +34,26 @@ LAWS: dict[str, Callable[[Reals], tuple[Reals, Reals, Reals]]] = {
 DIRECTIONS = {"counterclockwise": 1, "clockwise": -1}
 
 
+def _steady(shares: Reals) -> tuple[Reals, Reals, Reals]:
+    return shares, np.ones(len(shares)), np.zeros(len(shares))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Drive:
-    """How fast the driver moves. Give `rpm` or `stroke_time`.
+    """How fast the driver moves. Give `rpm`, `speed` or `stroke_time`.
 
     Parameters
     ----------
     rpm : float, optional
-        Turns per minute, for a crank that turns fully. Positive is the way that the design is made for.
+        Turns per minute, for a driver that turns or swings. Positive is the way that the design is made for.
     direction : {"clockwise", "counterclockwise"}, optional
         With `rpm`, the way that the crank turns before placement.
     stroke_time : float, optional
-        Seconds each way, for any other driver.
+        Seconds each way, for a driver that goes back and forth.
     law : {"harmonic", "cycloidal", "polynomial"}, default "harmonic"
         With `stroke_time`, how the driver speeds up and slows down.
+    speed : float, optional
+        The steady speed of a slider or a cylinder, in the design's units per second.
 
     Examples
     --------
@@ -61,16 +68,20 @@ class Drive:
     direction: Annotated[str, OneOf(tuple(DIRECTIONS))] | None = None
     stroke_time: Annotated[float, Measure("s", "above 0", {"s": 1, "ms": 1e-3})] | None = None
     law: Annotated[str, OneOf(tuple(LAWS))] | None = None
+    speed: Annotated[float, Measure("units/s", "above 0")] | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
-        refuse_together(
-            "a driver either turns fully or goes back and forth", rpm=self.rpm, stroke_time=self.stroke_time
-        )
+        for pair in itertools.combinations(("rpm", "speed", "stroke_time"), 2):
+            refuse_together("each sets the speed", **{key: getattr(self, key) for key in pair})
         refuse_together("a crank turns at an even speed", rpm=self.rpm, law=self.law)
-        refuse_together("this driver goes both ways", stroke_time=self.stroke_time, direction=self.direction)
-        if self.stroke_time is None and self.rpm is None:
-            raise InputError("a drive needs rpm or stroke_time")
+        refuse_together("this speed is steady", speed=self.speed, law=self.law)
+        for key in ("stroke_time", "speed"):
+            refuse_together(
+                "this driver goes both ways", **{key: getattr(self, key)}, direction=self.direction
+            )
+        if self.stroke_time is None and self.rpm is None and self.speed is None:
+            raise InputError("a drive needs rpm, speed or stroke_time")
         if self.rpm is not None and (abs(self.rpm) < 1e-9 or (self.direction and self.rpm < 0)):
             raise InputError(
                 f"rpm must be {'positive where direction is given' if self.rpm < 0 else 'other than 0'}"
@@ -96,21 +107,30 @@ class Cycle:
 
     def __init__(self, linkage: Linkage, drive: Drive | None) -> None:
         self.linkage, self.drive = linkage, drive
-        self.span, self.duration = linkage.end - linkage.start, 1.0
+        self.ends, self.span, self.duration = (linkage.start, linkage.end), linkage.end - linkage.start, 1.0
         self.law = LAWS[(drive and drive.law) or "harmonic"]
         if drive is None:
             return
-        if linkage.full_turn != (drive.rpm is not None):
-            motion, key = (
-                ("turns fully", "rpm") if linkage.full_turn else ("goes back and forth", "stroke_time")
-            )
-            raise InputError(f"the {linkage.driver.body} {motion}, so its drive takes {key}")
-        if drive.rpm is None:
-            self.duration = 2 * (drive.stroke_time or 0)
+        if linkage.full_turn:
+            motion, keys = "turns fully", ["rpm"]
         else:
-            self.duration = abs(self.span / (6 * drive.rpm))
+            motion, keys = "goes back and forth", ["stroke_time", "rpm" if linkage.turns else "speed"]
+        if all(getattr(drive, key) is None for key in keys):
+            raise InputError(f"the {linkage.driver.body} {motion}, so its drive takes {' or '.join(keys)}")
+        self.duration = drive.stroke_time or abs(self.span / (drive.speed or 6 * (drive.rpm or 0)))
+        if drive.rpm:
             sense = DIRECTIONS[drive.direction] if drive.direction else drive.rpm * self.span
-            self.span = math.copysign(self.span, sense)
+            if sense * self.span < 0:
+                self.ends, self.span = self.ends[::-1], -self.span
+        if not linkage.full_turn:
+            self.duration *= 2
+            if not drive.stroke_time:
+                self.law = _steady
+
+    @property
+    def jolts(self) -> bool:
+        """Whether the driver reverses at full speed."""
+        return self.law is _steady
 
     def at_shares(self, shares: Reals) -> Instants:
         scale = self.span * self.linkage.rate / self.duration if self.drive else 0.0
@@ -121,7 +141,7 @@ class Cycle:
         heading = np.where(shares <= 0.5, 1.0, -1.0)
         done, speed, acceleration = self.law(2 * np.minimum(shares, 1 - shares))
         done = done.clip(0, 1)
-        inputs = start * (1 - done) + self.linkage.end * done
+        inputs = self.ends[0] * (1 - done) + self.ends[1] * done
         return Instants(
             times,
             inputs,
@@ -132,7 +152,7 @@ class Cycle:
 
     def at_inputs(self, inputs: Reals) -> Instants:
         """Within the first turn, or on the way there."""
-        done = (inputs - self.linkage.start) / self.span
+        done = (inputs - (self.linkage.start if self.linkage.full_turn else self.ends[0])) / self.span
         if self.linkage.full_turn:
             shares = np.where(done == 1, 1, done % 1)
         elif self.drive and (outside := np.abs(done - 0.5) > 0.5 + 1e-9).any():

@@ -29,6 +29,8 @@ class Duty:
     pins: dict[str, float | None]
     sides: dict[str, float | None]
     dead_inputs: list[float]
+    springs: dict[str, float | None]
+    peak_hand: float | None
 
 
 def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces]) -> Duty:
@@ -58,6 +60,8 @@ def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces
         {joint: peak(force, marked.pins[joint]) for joint, force in even.pins.items()},
         {name: peak(force, marked.sides[name]) for name, force in even.sides.items()},
         sorted({round(value, 6) for value in special[dead].tolist()}),
+        {name: peak(force, marked.springs[name]) for name, force in even.springs.items()},
+        None if even.hand is None or marked.hand is None else peak(even.hand, marked.hand),
     )
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from cadlink.core.arrays import Points, Reals
 from cadlink.core.units import MM_PER_UNIT
+from cadlink.dynamics.applied import Applied
 from cadlink.dynamics.balance import Balance
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.loads import Inertia, Loads
 from cadlink.kinematics.jets import Jet
-from cadlink.kinematics.motion import Motion, move, transfer
+from cadlink.kinematics.motion import UNBOUNDED, Motion, move, transfer
 from cadlink.mechanisms.description import STILL
 from cadlink.mechanisms.design import Design
 
@@ -46,6 +47,10 @@ class Forces:
     on_frame: dict[str, Points]
     # By slider or block: the force of its guide or rod, to the left of its direction before placement.
     sides: dict[str, Reals]
+    # By spring: its push.
+    springs: dict[str, Reals]
+    # What a hand needs in the place of the drive, along its path while the drive goes forward.
+    hand: Reals | None
 
 
 def working_way(design: Design) -> float:
@@ -72,14 +77,19 @@ def _load(design: Design, loads: Loads, motion: Motion, instants: Instants) -> t
     return load, way
 
 
-@np.errstate(invalid="ignore", over="ignore")
+@np.errstate(**UNBOUNDED)
 def forces_of(
-    design: Design, loads: Loads, inertias: Mapping[str, Inertia], cycle: Cycle, instants: Instants
+    design: Design,
+    loads: Loads,
+    applied: Applied,
+    inertias: Mapping[str, Inertia],
+    cycle: Cycle,
+    instants: Instants,
 ) -> Forces:
     linkage, metres = design.linkage, MM_PER_UNIT[design.units] / 1000
     motion = move(linkage, instants.inputs, rates=True)
     load, way = _load(design, loads, motion, instants)
-    gravity = design.placement.unplaced(design.placement.origin + loads.gravity_vector)
+    gravity = design.placement.unturned(loads.gravity_vector)
     balance = Balance(motion, metres)
     # The work of all that acts on the links, for each radian or unit of the input.
     work = np.zeros(len(load))
@@ -89,22 +99,28 @@ def forces_of(
         moment = -inertia.moment * in_time(angle, instants)[1]
         balance.apply(name, force, center.value, moment)
         work += (force * center.first.conjugate()).real * metres + moment * angle.first
-    output = linkage.output
+    output, acting = linkage.output, list(applied.acting(motion, design.placement))
     if output.direction is None:
         balance.apply(output.name, 0j, 0j, -way * load)
         work -= way * load * turning(motion.poses[output.name].rotation).first
     else:
-        holders = linkage.bodies_on(output.name)
         # A slider takes its load itself. Between other links the pin does, since none of them comes first.
-        carriers = [name for name in holders if name in linkage.guides or len(holders) == 1]
-        joint, force = motion.joints[output.name], -way * load * output.direction
-        balance.apply(carriers[0] if carriers else output.name, force, joint.value)
-        work -= way * load * (joint.first * output.direction.conjugate()).real * metres
+        slider = next((name for name in linkage.bodies_on(output.name) if name in linkage.guides), None)
+        acting.append((output.name, slider, np.asarray(-way * load * output.direction)))
+    for joint, body, force in acting:
+        balance.apply_at(joint, body, force)
+        work += (force * motion.joints[joint].first.conjugate()).real * metres
     noise = NOISE * balance.largest_applied()
     work = _cleaned(work, noise * metres * (linkage.size if linkage.turns else 1))
-    effort = -work / (1 if linkage.turns else metres)
+    effort, hand = -work / (1 if linkage.turns else metres), None
+    if loads.hand:
+        path = motion.joints[loads.hand].first * np.sign(cycle.span)
+        hand = -work * np.sign(cycle.span) / (np.abs(path) * metres)
+        balance.apply_at(loads.hand, None, hand * path / np.abs(path))
     held, sides = balance.solve()
-    on_frame = {joint: -np.sum(held[joint], axis=0) for joint in linkage.fixed}
+    on_frame = {
+        joint: force - np.sum(held.get(joint, 0), axis=0) for joint, force in balance.on_frame.items()
+    }
     on_frame = {joint: _cleaned(force, noise) for joint, force in on_frame.items()}
     pins = {joint: np.abs([*it, on_frame.get(joint, 0 * load)]).max(axis=0) for joint, it in held.items()}
     return Forces(
@@ -114,6 +130,8 @@ def forces_of(
         {joint: bounded(_cleaned(force, noise)) for joint, force in pins.items()},
         {joint: design.placement.vector(np.asarray(force)) for joint, force in on_frame.items()},
         {name: bounded(_cleaned(force, noise)) for name, force in sides.items()},
+        applied.pushes(motion),
+        None if hand is None else bounded(hand),
     )
 
 

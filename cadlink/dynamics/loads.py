@@ -11,7 +11,7 @@ from cadlink.core.errors import InputError, refuse_together
 from cadlink.core.keys import FILE, Input, Measure, OneOf, Point, Ratio, Row, check_fields
 from cadlink.geometry.contour import cross, enclosed_area, rings_of
 from cadlink.kinematics.motion import move, transfer
-from cadlink.machine.links import Link
+from cadlink.machine.links import MADE_KINDS, Link
 from cadlink.mechanisms.design import Design
 
 STEEL = 7850.0
@@ -19,7 +19,7 @@ LIGHTEST_SOLID = 25.0
 STANDARD_GRAVITY = 9.80665
 FORCE_UNITS, TORQUE_UNITS = {"N": 1, "kN": 1e3}, {"Nm": 1, "kNm": 1e3}
 
-Force = Annotated[float, Measure("N", factors=FORCE_UNITS)]
+Newtons = Annotated[float, Measure("N", factors=FORCE_UNITS)]
 Kilograms = Annotated[float, Measure("kg", "0", {"kg": 1, "g": 1e-3})]
 Density = Annotated[float, Measure("kg/m³", "0", {"kgm3": 1, "gcm3": 1000})]
 _Load = Annotated[float, Measure("N", factors=FORCE_UNITS | TORQUE_UNITS)]
@@ -79,6 +79,8 @@ class Loads:
         True for -y after placement, or a vector in m/s².
     density : float, default 7850
         The links' density, in kg/m³.
+    hand : str, optional
+        A joint at which the mechanism is moved by hand, along that joint's path.
     each : mapping of str to Mass, optional
         Masses that go over those of the outlines, by link name.
 
@@ -91,12 +93,13 @@ class Loads:
     1363
     """
 
-    force: Force | None = None
+    force: Newtons | None = None
     torque: Annotated[float, Measure("N·m", factors=TORQUE_UNITS)] | None = None
     table: Annotated[Sequence[LoadRow], FILE] | None = None
     during: Annotated[str, OneOf(("always", "working"))] = "always"
     gravity: bool | Annotated[Sequence[Ratio], Row("x, y")] = False
     density: Density = STEEL
+    hand: str | None = None
     each: Mapping[str, Mass] = field(default_factory=dict)
     # What the reader of the table's file left out or guessed.
     _table_warnings: tuple[str, ...] = field(default=(), init=False, compare=False, repr=False)
@@ -160,7 +163,9 @@ def inertia_of(link: Link, loads: Loads, metres: float) -> Inertia:
     polar = float(
         (triangles * (abs(starts) ** 2 + abs(ends) ** 2 + (starts * ends.conjugate()).real)).sum() / 6
     )
-    density = loads.density if given.density is None else given.density
+    # A cylinder is bought, so its outline does not tell its mass.
+    usual = loads.density if link.body.kind in MADE_KINDS else 0.0
+    density = usual if given.density is None else given.density
     mass = density * area * link.thickness * metres**3 if given.mass is None else given.mass
     moment = mass * (polar / area - abs(center) ** 2) * metres**2 if given.inertia is None else given.inertia
     return Inertia(mass, center if given.center is None else complex(*given.center), moment)

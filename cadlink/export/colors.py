@@ -11,6 +11,7 @@ STEEL = "#c9ced4"
 OBSTACLE = "#e4dfd6"
 OBSTACLE_EDGE = "#857b69"
 CLASH = "#f3b9b9"
+LOAD = "#8e2a8b"
 PATH = "#d9730d"
 VERDICTS = {"fits": "#1b7f3b", "too-close": "#b45f06", "collides": "#c62828"}
 LINKS = ("#3b7dc4", "#f0a63a", "#4fa37c", "#9370c4", "#3fb0c2", "#c98a6b", "#d67fb0", "#9aa84a")
@@ -24,4 +25,5 @@ FLAT = ("#ffffff", INK, ENVELOPE, STEEL, OBSTACLE, CLASH, *VERDICTS.values(), *L
 
 
 def link_colors(linkage: Linkage) -> dict[str, str]:
-    return {name: LINKS[index % len(LINKS)] for index, name in enumerate(linkage.bodies)}
+    paint = {name: LINKS[index % len(LINKS)] for index, name in enumerate(linkage.bodies)}
+    return paint | {cylinder.rod: STEEL for cylinder in linkage.cylinders.values()}

@@ -55,8 +55,13 @@ def part_rows(study: Study) -> list[PartRow]:
         }
         plane = study.stack.planes[part.name] if part.kind == "link" and not study.stack.conflicts else None
         rows.append(PartRow(part.name, part.kind, 1, sizes, file, plane))
+    for name, size in study.hardware.cylinders.items():
+        sizes = {"diameter": size.barrel, "length": _tidy(size.retracted)}
+        plane = None if study.stack.conflicts else study.stack.planes[study.linkage.cylinders[name].barrel]
+        stroke = length_text(study.design, size.stroke)
+        rows.append(PartRow(f"{name}, stroke {stroke}", "cylinder", 1, sizes, plane=plane))
     alike: dict[tuple[str, tuple[tuple[str, float], ...]], list[str]] = {}
-    for part in (part for part in study.parts if not part.flat):
+    for part in (part for part in study.parts if part.kind in ("pin", "spacer")):
         diameters = [_tidy(abs(circle.points[0] - circle.points[1])) for circle in part.contours]
         round_sizes = (*zip(("diameter", "bore"), diameters, strict=False), ("length", _tidy(part.thickness)))
         alike.setdefault((part.kind, round_sizes), []).append(part.name.removeprefix(f"{part.kind} "))

@@ -49,7 +49,7 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
         collisions=summary.collision_rows(study),
         charts=_charts(study),
         loads=summary.load_rows(study),
-        left_out=summary.LEFT_OUT,
+        left_out=summary.left_out_text(study),
         stack=_stack(study),
         parts=[
             ["part", "quantity", f"size ({study.units})", "plane"],
@@ -64,7 +64,7 @@ def _charts(study: Study) -> dict[str, dict[str, str]]:
     left_out = {
         "space": not TYPES[study.design.type].diagram,
         "clearance": not study.worst,
-        "loads": not study.project.loads,
+        "loads": not study.loads,
     }
     return {
         kind: {"title": title, "uri": data_uri(figure_bytes(figure_of(plots_of(study)), ".svg"), "svg+xml")}

@@ -57,6 +57,11 @@ class Channel:
     offset: float = 0.0
     direction: complex = 1 + 0j
 
+    @property
+    def slotted(self) -> bool:
+        """A block that slides across its rod runs in a slot, and one that slides along it reaches round it."""
+        return self.direction != 1
+
 
 @dataclass(frozen=True)
 class Cylinder:
@@ -136,8 +141,13 @@ class Linkage:
 
     @cached_property
     def pins(self) -> list[str]:
-        """The joints that join something: all but the tracing points."""
-        return [joint for joint in self.joints if joint in self.fixed or len(self.bodies_on(joint)) > 1]
+        """The joints that join something: all but the tracing points and the anchors."""
+        return [it for it in self.joints if len(self.bodies_on(it)) > (0 if it in self.fixed else 1)]
+
+    @property
+    def anchors(self) -> list[str]:
+        """The fixed joints that hold no link, and may hold a spring."""
+        return [joint for joint in self.fixed if not self.bodies_on(joint)]
 
     @property
     def redundancy(self) -> int:

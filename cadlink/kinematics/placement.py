@@ -33,5 +33,9 @@ class Placement:
 
     def unplaced(self, point: Located) -> Located:
         """The inverse of `point`."""
-        turned: Any = (point - self.origin) * self.rotation.conjugate()
+        return self.unturned(point - self.origin)
+
+    def unturned(self, vector: Located) -> Located:
+        """The inverse of `vector`."""
+        turned: Any = vector * self.rotation.conjugate()
         return cast(Located, turned.conjugate() if self.mirror else turned)

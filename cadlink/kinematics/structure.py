@@ -71,7 +71,7 @@ class Structure:
         origin, own = self.joints[next(iter(self.bodies[rod].joints))], self.directions[rod]
         along = 1 + 0j if direction is None else direction / own
         if abs(along.imag) < SAME_POINT:
-            along = complex(round(along.real))
+            along = 1 + 0j
         offset = ((self.joints[joint] - origin) / (own * along)).imag
         self.channels[name] = Channel(rod, self._off_line(offset), along)
         self._add(name, Body({joint: 0j}, "block"), own * along)
@@ -119,7 +119,7 @@ class Structure:
                 raise InputError(
                     f"'{name}' cannot be a name: use up to 32 letters, digits, spaces and _ . ' -"
                 )
-        if unused := [joint for joint in self.joints if not self.holders(joint)]:
+        if unused := [joint for joint in self.joints if not self.holders(joint) and joint not in self.fixed]:
             raise InputError(f"no moving body holds the joint {listed(unused)}")
 
     def holders(self, joint: str) -> list[str]:

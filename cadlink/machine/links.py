@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.errors import InputError, suggestion
 from cadlink.core.units import number_text
 from cadlink.geometry.contour import Contour, as_points, bounds_of, enclosed_area, rings_of, xy
 from cadlink.geometry.shapes import Shape
-from cadlink.kinematics.linkage import Body, Linkage
+from cadlink.kinematics.linkage import Body, Channel, Linkage
+from cadlink.machine.cylinders import CylinderSize, cylinder_size
 from cadlink.machine.own_outline import OwnOutline, locate
 from cadlink.machine.sizes import Links, LinkSize, default_width, stock_size
+from cadlink.machine.slides import block_outline, channel_width, sides_of, slot_of
 
 # Default sizes, over the width of a bar.
 PIN_RATIO = 0.4
 THICKNESS_RATIO = 1 / 3
-BLOCK_RATIOS = {"slider": (2.0, 4 / 3), "block": (1.6, 1.6)}
+BLOCK_RATIOS = {"slider": (2.0, 4 / 3), "block": (1.6, 1.6), "shoe": (1.5, 1.0)}
 # Over the thickness, and over the pin.
 GAP_RATIO = 0.1
 SPACER_RATIO = 1.5
+# The other kinds of body are bought.
+MADE_KINDS = ("bar", "slider", "block")
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,9 @@ class Link:
     # The holes' diameters, by joint.
     holes: Mapping[str, float]
     thickness: float
-    # A standard bar or plate is all points within this of the hull of its joints.
+    # A standard bar or plate is all points within `radius` of a segment or of a convex polygon, its `hull`.
     radius: float = 0.0
+    hull: tuple[complex, ...] = ()
     # How far the contours may lie from the curves that the user drew.
     error: float = 0.0
     warnings: tuple[str, ...] = ()
@@ -45,7 +51,7 @@ class Link:
     def shape(self, tolerance: float) -> Shape:
         """Exact, but for an outline with curves: that is within `tolerance`, or as near as it was read."""
         if self.radius:
-            return Shape((np.array(_hull(self.body)),), self.radius)
+            return Shape((np.array(self.hull),), self.radius)
         chord = max(tolerance - self.error, tolerance / 2)
         curved = any(contour.curved for contour in self.contours)
         return Shape.of_area(enclosed_area(self.contours, chord), self.error + (chord if curved else 0))
@@ -82,13 +88,11 @@ class Hardware:
     gap: float
     base_thickness: float
     width: float
+    cylinders: Mapping[str, CylinderSize]
 
 
 def make_hardware(linkage: Linkage, sizes: Links, units: str) -> Hardware:
-    for name in sizes.each:
-        if name not in linkage.bodies:
-            raise InputError(f"this mechanism has no link '{name}'; {suggestion(name, linkage.bodies)}")
-    each = {name: sizes.each.get(name, LinkSize()) for name in linkage.bodies}
+    each = _sizes_by_link(linkage, sizes)
     width = sizes.width or default_width(linkage, units)
     if sizes.pin and not sizes.width:
         width = max(width, stock_size(2 * sizes.pin, units, at_least=True))
@@ -96,64 +100,115 @@ def make_hardware(linkage: Linkage, sizes: Links, units: str) -> Hardware:
     own = {
         name: locate(name, linkage.bodies[name], size.outline, size.holes, units)
         for name, size in each.items()
-        if size.outline
+        if size.outline and linkage.bodies[name].kind in MADE_KINDS
     }
-    # A bar's width, or a block's length and width.
-    extents: dict[str, tuple[float, float]] = {}
+    # The links without their holes, and the width of each that its pins must suit.
+    blanks: dict[str, Link] = {}
+    widths: dict[str, float] = {}
     for name, body in sorted(linkage.bodies.items(), key=lambda item: item[1].kind != "bar"):
-        size = each[name]
+        size, blank = each[name], Link(name, body, (), {}, each[name].thickness or thickness)
         if body.kind == "bar":
             if size.slider:
                 raise InputError(f"slider sizes a block, and the {name} is a bar; give its width")
-            extents[name] = (size.width or width,) * 2
-        else:
-            base = _channel_width(linkage, name, extents, own) if name in linkage.channels else width
-            usual = sizes.slider or [stock_size(base * ratio, units) for ratio in BLOCK_RATIOS[body.kind]]
-            length, across = size.slider or usual
-            extents[name] = (length, size.width or across)
+            widths[name] = size.width or width
+            blank = _rounded(blank, body.joints.values(), widths[name] / 2)
+        elif body.kind in MADE_KINDS:
+            channel = linkage.channels.get(name)
+            sides = (
+                sides_of(blanks[channel.rod].contours, channel) if channel and not channel.slotted else None
+            )
+            base = channel_width(sides) if sides else width
+            ratios = BLOCK_RATIOS["shoe" if channel and channel.slotted else body.kind]
+            length, across = (
+                size.slider or sizes.slider or [stock_size(base * ratio, units) for ratio in ratios]
+            )
+            across = size.width or across
+            widths[name] = min(length, across)
+            corner = complex(length, across) / 2
+            outline = block_outline(length, across, sides, width) if sides else Contour.box(-corner, corner)
+            blank = replace(blank, contours=(outline,))
+        if drawn := own.get(name):
+            blank = Link(
+                name, body, drawn.contours, {}, blank.thickness, error=drawn.error, warnings=drawn.warnings
+            )
+        blanks[name] = blank
+    cylinders = {}
+    for name, (barrel, rod) in ((name, (it.barrel, it.rod)) for name, it in linkage.cylinders.items()):
+        cylinders[name] = bought = cylinder_size(linkage, name, each[barrel], width, units)
+        warnings = bought.warnings(name, units)
+        blanks[barrel] = replace(
+            blanks[barrel], contours=(bought.barrel_outline(),), thickness=bought.barrel, warnings=warnings
+        )
+        blanks[rod] = replace(blanks[rod], contours=(bought.rod_outline(),), thickness=bought.barrel)
+        widths[barrel], widths[rod] = bought.barrel, bought.eye
+    for block, channel in linkage.channels.items():
+        if channel.slotted and channel.rod not in own:
+            blanks[channel.rod] = _slotted(
+                blanks[channel.rod], slot_of(linkage, block, blanks[block].contours)
+            )
 
     pins = {}
     for joint in linkage.joints:
         bodies = linkage.bodies_on(joint)
-        narrowest = min(width, *(min(extents[name]) for name in bodies))
+        narrowest = min([width, *(widths[name] for name in bodies)])
         pins[joint] = (
             _own_pin(joint, bodies, each, own) or sizes.pin or stock_size(narrowest * PIN_RATIO, units)
         )
     links = {
-        name: _link(name, body, extents[name], own.get(name), pins, each[name].thickness or thickness)
+        name: replace(blanks[name], holes={joint: pins[joint] for joint in body.joints})
         for name, body in linkage.bodies.items()
     }
     for link in links.values():
         _check_holes(link, units)
     for block, channel in linkage.channels.items():
-        _check_channel(links[block], links[channel.rod], channel.offset, units)
+        if not channel.slotted:
+            _check_channel(links[block], links[channel.rod], channel, units)
     gap = stock_size(thickness * GAP_RATIO, units) if sizes.gap is None else sizes.gap
     spacers = {
         joint: min(
-            stock_size(pin * SPACER_RATIO, units),
-            *(2 * links[n].wall(joint) for n in linkage.bodies_on(joint)),
+            [
+                stock_size(pin * SPACER_RATIO, units),
+                *(2 * links[n].wall(joint) for n in linkage.bodies_on(joint)),
+            ]
         )
         for joint, pin in pins.items()
     }
-    return Hardware(links, pins, spacers, gap, thickness, width)
+    return Hardware(links, pins, spacers, gap, thickness, width, cylinders)
 
 
-def _hull(body: Body) -> list[complex]:
-    """Counterclockwise; of joints in a line, the two ends."""
-    hull = shapely.MultiPoint(xy(list(body.joints.values()))).convex_hull
-    points = rings_of(hull)[0] if hull.area else np.sort(as_points(hull))
-    return list(points.tolist())
+def _sizes_by_link(linkage: Linkage, sizes: Links) -> dict[str, LinkSize]:
+    """A cylinder's sizes stand for both of its links."""
+    owners = {link: name for name, it in linkage.cylinders.items() for link in (it.barrel, it.rod)}
+    names = dict.fromkeys(owners.get(name, name) for name in linkage.bodies)
+    for name, size in sizes.each.items():
+        if name not in names:
+            raise InputError(f"this mechanism has no link '{name}'; {suggestion(name, names)}")
+        if (size.barrel or size.rod) and name not in linkage.cylinders:
+            raise InputError(f"barrel and rod size a cylinder, and the {name} is none")
+    return {name: sizes.each.get(owners.get(name, name), LinkSize()) for name in linkage.bodies}
 
 
-def _channel_width(
-    linkage: Linkage, block: str, extents: Mapping[str, tuple[float, float]], own: Mapping[str, OwnOutline]
-) -> float:
-    """Twice as far as the rod reaches to one side of the block's pin."""
-    channel = linkage.channels[block]
-    if channel.rod in own:
-        return 2 * max(abs(corner.imag - channel.offset) for corner in bounds_of(own[channel.rod].contours))
-    joints = linkage.bodies[channel.rod].joints.values()
-    return 2 * max(abs(at.imag - channel.offset) for at in joints) + extents[channel.rod][1]
+def _rounded(link: Link, points: Iterable[complex], radius: float) -> Link:
+    area = shapely.MultiPoint(xy(list(points))).convex_hull
+    hull = tuple((rings_of(area)[0] if area.area else np.sort(as_points(area))).tolist())
+    return replace(link, contours=(Contour.rounded(hull, radius),), radius=radius, hull=hull)
+
+
+def _slotted(link: Link, slot: Contour) -> Link:
+    """Grown to hold the slot. A slot that would cut into a joint or another slot is left out, with a warning."""
+    grown, area = _rounded(link, (*link.hull, *slot.points), link.radius), shapely.Polygon(xy(slot.points))
+    taken: list[tuple[str, BaseGeometry]] = [
+        *((f"its hole at {joint}", shapely.Point(xy(at))) for joint, at in link.body.joints.items()),
+        *(("another slot", shapely.Polygon(xy(other.points))) for other in link.contours[1:]),
+    ]
+    if hit := next((name for name, it in taken if area.distance(it) < 0.6 * link.radius), None):
+        warning = (
+            f"a slot of the {link.name} would run into {hit}, so it is not cut: that link is left to you"
+        )
+        return replace(
+            grown, contours=(*grown.contours, *link.contours[1:]), warnings=(*link.warnings, warning)
+        )
+    return replace(grown, contours=(*grown.contours, *link.contours[1:], slot))
 
 
 def _own_pin(
@@ -173,24 +228,6 @@ def _own_pin(
     return asked[0][1] if asked else None
 
 
-def _link(
-    name: str,
-    body: Body,
-    extent: tuple[float, float],
-    own: OwnOutline | None,
-    pins: Mapping[str, float],
-    thickness: float,
-) -> Link:
-    holes = {joint: pins[joint] for joint in body.joints}
-    if own:
-        return Link(name, body, own.contours, holes, thickness, error=own.error, warnings=own.warnings)
-    if body.kind == "bar":
-        radius = extent[1] / 2
-        return Link(name, body, (Contour.rounded(_hull(body), radius),), holes, thickness, radius)
-    corner = complex(*extent) / 2
-    return Link(name, body, (Contour.box(-corner, corner),), holes, thickness)
-
-
 def _check_holes(link: Link, units: str) -> None:
     for joint, pin in link.holes.items():
         if pin >= 2 * link.wall(joint):
@@ -207,10 +244,10 @@ def _check_holes(link: Link, units: str) -> None:
             )
 
 
-def _check_channel(block: Link, rod: Link, offset: float, units: str) -> None:
-    (block_low, block_high), (rod_low, rod_high) = block.bounds, rod.bounds
-    if block_low.imag + offset >= rod_low.imag or block_high.imag + offset <= rod_high.imag:
+def _check_channel(block: Link, rod: Link, channel: Channel, units: str) -> None:
+    (low, high), (right, left) = block.bounds, sides_of(rod.contours, channel)
+    if low.imag >= right or high.imag <= left:
         raise InputError(
-            f"the {rod.name} slides through the {block.name}, so the {block.name} must be wider than its "
-            f"{number_text((rod_high - rod_low).imag)} {units}, not {number_text((block_high - block_low).imag)}"
+            f"the {rod.name} slides through the {block.name}, so the {block.name} must reach round its "
+            f"{number_text(left - right)} {units}: give it a width of more than that"
         )

@@ -13,7 +13,8 @@ from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.contour import Contour, enclosed_area, rings_of
 from cadlink.kinematics.linkage import Channel
 from cadlink.machine.frame import slots
-from cadlink.machine.links import Hardware, Link
+from cadlink.machine.links import MADE_KINDS, Hardware, Link
+from cadlink.machine.slides import sides_of
 from cadlink.machine.stack import Stack
 from cadlink.mechanisms.design import Design
 
@@ -38,7 +39,7 @@ class Part:
     @property
     def flat(self) -> bool:
         """Whether it is cut from plate."""
-        return self.kind not in ("pin", "spacer")
+        return self.kind not in ("pin", "spacer", "cylinder")
 
 
 def make_parts(
@@ -48,7 +49,7 @@ def make_parts(
     parts = [
         Part(
             name,
-            "link",
+            "link" if link.body.kind in MADE_KINDS else "cylinder",
             _with_holes(link, clearance, design.units),
             name,
             stack.links[name][0],
@@ -66,7 +67,14 @@ def make_parts(
             )
             parts.append(shoe)
         for block, channel in design.linkage.channels.items():
-            parts += _cheeks(block, channel, hardware, stack, clearance, tolerance)
+            if channel.slotted:
+                back = stack.links[block][1]
+                depth = stack.links[channel.rod][1] - back
+                parts.append(
+                    replace(links[block], name=f"{block} shoe", kind="shoe", back=back, thickness=depth)
+                )
+            else:
+                parts += _cheeks(block, channel, hardware, stack, clearance, tolerance)
         parts += _pins_and_spacers(design, hardware, stack, clearance)
     return parts
 
@@ -145,11 +153,8 @@ def _cheeks(
     """The sides of the channel in which the rod slides."""
     block, rod = hardware.links[name], hardware.links[channel.rod]
     low, high = block.bounds
-    rod_low, rod_high = (corner - 1j * channel.offset for corner in rod.bounds)
-    length = (high - low).real
-    passage = shapely.box(
-        low.real - length, rod_low.imag - clearance / 2, high.real + length, rod_high.imag + clearance / 2
-    )
+    (right, left), length = sides_of(rod.contours, channel), (high - low).real
+    passage = shapely.box(low.real - length, right - clearance / 2, high.real + length, left + clearance / 2)
     sides = shapely.get_parts(enclosed_area(block.contours, tolerance / 10).difference(passage))
     if len(sides) < 2:
         raise InputError(

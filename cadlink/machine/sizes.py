@@ -39,6 +39,8 @@ class LinkSize:
     holes : sequence of (x, y), optional
         The centers of those holes in the order of the link's joints, where their distance does not
         tell.
+    barrel, rod : float, optional
+        For a cylinder: the diameters of its barrel and its rod.
 
     Examples
     --------
@@ -55,6 +57,8 @@ class LinkSize:
     slider: BlockSize | None = None
     outline: Annotated[Region, FILE] | None = None
     holes: Sequence[Point] | None = None
+    barrel: Length | None = None
+    rod: Length | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -86,7 +90,7 @@ class Links:
     gap : float, optional
         The room between neighbouring planes of the stack.
     each : mapping of str to LinkSize, optional
-        Sizes that go over these, by link name.
+        Sizes that go over these, by the name of a link or a cylinder.
 
     Examples
     --------
@@ -121,7 +125,8 @@ def default_width(linkage: Linkage, units: str) -> float:
     """Stout enough for the longest bar, and slim enough that the joints pass the fixed shafts."""
     shortest, longest = min(linkage.bar_lengths), linkage.size
     motion = move(linkage, linkage.inputs(720))
-    pairs = (pair for pair in itertools.product(linkage.fixed, linkage.joints) if pair[0] != pair[1])
+    joints = [joint for joint in linkage.joints if joint not in linkage.anchors]
+    pairs = (pair for pair in itertools.permutations(joints, 2) if pair[0] in linkage.fixed)
     closest = min(
         (float(np.abs(motion.at(one) - motion.at(other)).min()) for one, other in pairs), default=longest
     )

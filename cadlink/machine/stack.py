@@ -73,6 +73,8 @@ class _StackSearch:
         self.names = list(linkage.bodies)
         self.holders = {joint: frozenset(linkage.bodies_on(joint)) for joint in linkage.pins}
         self.sliding = {frozenset((block, channel.rod)) for block, channel in linkage.channels.items()}
+        self.cylinders = {frozenset((it.barrel, it.rod)): it.joints for it in linkage.cylinders.values()}
+        self.sliding |= self.cylinders.keys()
         self.collide = cache(self._collide)
 
     def _collide(self, link: str, pin: str | None, other: str) -> bool:
@@ -91,7 +93,7 @@ class _StackSearch:
         return bool(approach.nearest(self.tolerance, 2 * margin, margin).lower <= margin)
 
     def layers(self, behind: LinkSet) -> list[LinkSet]:
-        """Each set of links that can share the next plane. A rod comes right after its blocks."""
+        """Each set of links that can share the next plane. A rod follows its blocks, and a cylinder stays whole."""
         channels = self.linkage.channels
         waiting = {channel.rod for block, channel in channels.items() if block not in behind}
         due = {channel.rod for block, channel in channels.items() if block in behind} - behind
@@ -99,7 +101,7 @@ class _StackSearch:
         for name in self.names:
             if name not in behind | waiting | due:
                 layers += [it | {name} for it in layers if all(self._may_share(name, other) for other in it)]
-        return list(filter(None, layers))
+        return [it for it in layers if it and all(len(it & pair) != 1 for pair in self.cylinders)]
 
     def _may_share(self, one: str, other: str) -> bool:
         """The blocks of one rod have no choice: if they meet, that is a conflict."""
@@ -128,7 +130,8 @@ class _StackSearch:
                 yield Conflict(one, other=other)
         for joint in self.passing_pins(behind):
             for link in present:
-                if link not in self.holders[joint] and self.collide(link, joint, ""):
+                own = any(link in pair and joint in ends for pair, ends in self.cylinders.items())
+                if not own and link not in self.holders[joint] and self.collide(link, joint, ""):
                     yield Conflict(link, pin=joint)
 
     def best(self) -> tuple[list[LinkSet], tuple[Conflict, ...]]:

@@ -3,10 +3,13 @@
 import itertools
 import math
 
-from cadlink.kinematics.groups.drivers import CylinderDriver, TurningDriver
+import numpy as np
+
+from cadlink.core.arrays import Reals
+from cadlink.kinematics.groups.drivers import TurningDriver
 from cadlink.kinematics.groups.pinned import PinnedPair
 from cadlink.kinematics.linkage import Linkage
-from cadlink.kinematics.motion import move, transfer
+from cadlink.kinematics.motion import Motion, move, transfer
 from cadlink.mechanisms.design import Design, LengthMark, bar_mark, peak_input, station_joints
 
 # An output that moves by less than this share of a turn, or of the linkage's size, stands still.
@@ -29,6 +32,17 @@ def output_extremes(made: Linkage) -> tuple[float, float]:
         peak_input(made, lambda motion: -transfer(motion, made.start)[0]),
         peak_input(made, lambda motion: transfer(motion, made.start)[0]),
     )
+
+
+def length_range(made: Linkage, one: str, other: str) -> tuple[float, float]:
+    """The least and the greatest distance between two joints."""
+
+    def distance(motion: Motion) -> Reals:
+        return np.abs(motion.at(other) - motion.at(one))
+
+    inputs = [peak_input(made, lambda motion: -distance(motion)), peak_input(made, distance)]
+    shortest, longest = distance(move(made, inputs)).tolist()
+    return shortest, longest
 
 
 def lap_of(made: Linkage) -> float:
@@ -94,6 +108,14 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
             marks.append(
                 LengthMark(key, tuple((made.fixed[joint], end) for end in ends), guide.direction * 1j)
             )
+    for name, cylinder in made.cylinders.items():
+        retracted, extended = length_range(made, *cylinder.joints)
+        sizes = {"retracted": retracted, "extended": extended, "stroke": extended - retracted}
+        dimensions |= {
+            f"{name} {word}": size if size > STILL * made.size else 0.0 for word, size in sizes.items()
+        }
+        feet, heads = (at[joint][:2] for joint in cylinder.joints)
+        marks += [bar_mark(name, [foot], [head]) for foot, head in zip(feet, heads, strict=True)]
     least, most = output_extremes(made)
     extent = abs(lap_of(made)) or float(transfer(move(made, most), least)[0][0])
     if extent < STILL * (360 if made.output.direction is None else made.size):
@@ -106,8 +128,6 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
         "output": made.output.name,
         "output_angle" if made.output.direction is None else "stroke": extent,
     }
-    if isinstance(made.driver, CylinderDriver):
-        quality["input_stroke"] = abs(made.end - made.start)
     share = abs(most - least) / abs(made.end - made.start)
     if made.full_turn and not lap_of(made) and extent and 1e-6 < share < 1 - 1e-6:
         quality["time_ratio"] = max(share, 1 - share) / min(share, 1 - share)
@@ -136,7 +156,7 @@ def _overruns(made: Linkage) -> list[str]:
     motion = move(made, made.inputs(720))
     warnings = []
     for block, channel in made.channels.items():
-        if channel.direction.imag:
+        if channel.slotted:
             # A slot is cut as long as it has to be.
             continue
         along = motion.poses[block].seen_from(motion.poses[channel.rod]).origin.value.real

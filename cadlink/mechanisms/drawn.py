@@ -38,21 +38,24 @@ Gearing = TypedDict("Gearing", {"with": str, "ratio": Ratio})
     purpose="Any planar linkage, as it is drawn in one pose.",
     examples={
         "fixed": Example(["A0", "B0"], given=True),
-        "driver": Example("crank", "a body on a fixed joint, or a joint on a guide", given=True),
+        "driver": Example("crank", "a body on a fixed joint, a joint on a guide, or a cylinder", given=True),
         "joints": Example(
             {"A0": [0, 0], "A": [30, 40], "B": [180, 130], "B0": [200, 0], "K": [80, 150]}, given=True
         ),
         "bodies": Example(
             {"crank": ["A0", "A"], "coupler": ["A", "B", "K"], "rocker": ["B0", "B"]}, given=True
         ),
+        "lengths": Example({"A0-A": 50, "A-B": 175}, "exact; the joints are then a sketch"),
+        "angles": Example({"B-A-K": 30}, "at the middle joint, counterclockwise"),
+        "cylinders": Example({"ram": ["M", "K"]}, "the joints of its barrel and its rod"),
+        "gears": Example({"second": {"with": "crank", "ratio": -2}}, "two bodies on fixed joints"),
         "guides": Example({"C": 0}, "C slides on a fixed line through it, at this angle"),
         "swivels": Example({"D": "rod"}, "the body rod slides through a block that swivels at D"),
         "range": Example([30, 150], "of the driver; default: a whole turn, or as far as it goes"),
         "output": Example("rocker", "a joint or a body"),
     },
-    figures={"input_stroke": "length"},
-    explanation="The linkage is taken as drawn, and split into its driver and groups of two links. Each group is "
-    "solved in closed form, on the branch on which it was drawn.",
+    explanation="The linkage is taken as drawn, and split into its driver and groups of links. A group of two is "
+    "solved in closed form, and a larger one is followed numerically, each on the branch on which it was drawn.",
 )
 def linkage(
     *,
@@ -72,26 +75,38 @@ def linkage(
     positions: Annotated[Sequence[Input], Row("first, second, third")] | None = None,
     units: str = "mm",
 ) -> Design:
-    """Any linkage of a driver and groups of two links, as drawn in one pose, which also fixes its
-    assembly.
+    """Any linkage of one degree of freedom, as drawn in one pose, which also fixes its assembly.
 
     Parameters
     ----------
     fixed : sequence of str
         The joints of the frame.
-    driver : str
-        A body on a fixed joint, or a guided joint.
+    driver : str or (str, str)
+        A body on a fixed joint, a guided joint or a cylinder. Two bodies on one pin have a motor between
+        them, whose input is the second's angle to the first.
     joints : mapping of str to (x, y)
         Each joint as drawn, in `units`. One that only one body holds is a tracing point.
     bodies : mapping of str to sequence of str
         The joints of each body.
+    lengths : mapping of str to float, optional
+        Exact distances between joints of one body or of the frame, as in {"A-B": 50}. The joints are
+        then a sketch.
+    angles : mapping of str to float, optional
+        Exact angles in degrees, as in {"B-A-K": 30}: at the middle joint, counterclockwise from the first
+        to the last.
     guides : mapping of str to float, optional
         By joint, the angle in degrees of a fixed line through it, on which it slides.
-    swivels : mapping of str to str, optional
-        By joint, the body that slides through a block there.
+    swivels : mapping of str to str or dict, optional
+        By joint, the body that slides through a block there, along the line of its first two joints. With
+        {"body": ..., "angle": ...} it slides at that angle from +x, as drawn.
+    cylinders : mapping of str to (str, str), optional
+        The joints of each cylinder's barrel and rod. Its links are "<name>_barrel" and "<name>_rod".
+    gears : mapping of str to dict, optional
+        By body, {"with": another, "ratio": its own turns for one of the other}. Both are on fixed joints,
+        and the drawn pose sets their phase.
     range : (from, to), optional
-        The input's ends: the driver's angle from +x in degrees, or its travel from the drawn pose in
-        `units`. By default a whole turn counterclockwise, or from lock to lock.
+        The input's ends: the driver's angle from +x in degrees, its travel from the drawn pose, or a
+        cylinder's length. By default a whole turn counterclockwise, or from lock to lock.
     output : str, optional
         A body, whose turn counts, or a joint, whose travel counts. By default a slider, else a tracing
         point, else a rocker.

@@ -134,8 +134,7 @@ def details_of(study: Study) -> dict[str, Any]:
             "Drive and loads": summary.load_rows(study),
         },
         "diagrams": [
-            _plot(it)
-            for it in (*design_plots(study), *(load_plots(study)[:1] if study.project.loads else []))
+            _plot(it) for it in (*design_plots(study), *(load_plots(study)[:1] if study.loads else []))
         ],
     }
 

@@ -23,6 +23,7 @@ from cadlink.core.units import length_decimals, number_text
 from cadlink.dynamics.drive import Instants
 from cadlink.export import colors
 from cadlink.export.extent import shown_bounds
+from cadlink.export.load_symbols import gear_lines, load_lines
 from cadlink.export.plotting import area_path, ring_path
 from cadlink.geometry.contour import Contour, enclosed_area, xy
 from cadlink.geometry.regions import Obstacle
@@ -106,6 +107,9 @@ class Frames:
         self._patch(self._contours(study.frame.grounds), "none", colors.MUTED, 0, hatch=hatch)
         for edge in study.frame.edges:
             self._patch(Path(xy(edge)), "none", colors.INK, 1.4)
+        circles, belts = gear_lines(study)
+        for line in (*(self._contours([it]) for it in circles), *(Path(xy(run)) for run in belts)):
+            self._patch(line, "none", colors.MUTED, 1.2, linestyle="dashdot")
         for bracket in study.frame.brackets:
             self._patch(self._contours([bracket]), colors.STEEL, colors.INK, 1)
         for path in study.paths(360).values():
@@ -164,17 +168,18 @@ class Frames:
 
         output, turning = linkage.output, linkage.output.direction is None
         readout = {
-            f"input: {linkage.driver.body} {'angle' if linkage.turns else 'travel'}": texts(
-                inputs, linkage.turns
-            ),
+            f"input: {linkage.driver.body} {linkage.driver.quantity}": texts(inputs, linkage.turns),
             f"output: {f'{output.name} angle' if turning else f'travel of {output.name}'}": texts(
                 transfer(move(linkage, inputs), study.design.stations[0][1])[0], turning
             ),
             "transmission angle": texts(move(linkage, inputs).transmission_angle, True),
         }
-        if study.project.loads:
+        if study.loads:
             name, unit = ("drive torque", "N·m") if linkage.turns else ("drive force", "N")
-            efforts = study.forces(instants).effort
+            forces = study.forces(instants)
+            efforts = forces.effort
+            if forces.hand is not None:
+                name, unit, efforts = "hand force", "N", forces.hand
             finite = np.isfinite(efforts)
             places = max(0, 3 - math.floor(math.log10(np.abs(efforts[finite]).max(initial=0) or 1)))
             readout[name] = [
@@ -189,18 +194,22 @@ class Frames:
         """Each image is valid until the next is drawn."""
         study, placement, inputs = self.study, self.study.design.placement, instants.inputs
         motion, paint = move(study.linkage, inputs), colors.link_colors(study.linkage)
-        parts = [part for part in study.parts if part.kind in ("link", "cheek", "pin")]
+        parts = [part for part in study.parts if part.kind in ("link", "cylinder", "cheek", "pin")]
         moving = []
-        for part in sorted(parts, key=lambda part: (part.back + part.thickness, not part.flat)):
-            face = paint[part.body] if part.flat and part.body else colors.STEEL
+        # Of those with one front, a barrel covers its rod, and a pin covers all.
+        layers = {it.rod: -1 for it in study.linkage.cylinders.values()}
+        layers |= {part.name: 1 for part in parts if part.kind == "pin"}
+        for part in sorted(parts, key=lambda part: (part.back + part.thickness, layers.get(part.name, 0))):
+            face = paint[part.body] if part.kind != "pin" and part.body else colors.STEEL
             path = area_path(enclosed_area(part.contours, self.fine))
-            patch = self._patch(path, face, colors.INK, 1.1 if part.flat else 0.8, animated=True)
+            patch = self._patch(path, face, colors.INK, 0.8 if part.kind == "pin" else 1.1, animated=True)
             origins, turns = np.zeros(len(inputs), complex), np.ones(len(inputs), complex)
             if part.body:
                 origins, turns = motion.poses[part.body].origin.value, motion.poses[part.body].rotation.value
             axes = [placement.vector(turns * side) * self.scale for side in (1, 1j)]
             moving.append((patch, xy(np.array([*axes, study.place(origins) * self.scale + self.shift]).T)))
-        overlay = self._marker()
+        overlay, symbols = self._marker(), load_lines(study, motion)
+        loads = self._patch(Path([(0, 0)]), "none", colors.LOAD, 2, animated=True)
         readout, glyphs = list(self._readout(instants).values()), _Glyphs(15 * self.unit)
         numbers = self._patch(Path([(0, 0)]), colors.INK, "none", 0, transform=None, animated=True)
         renderer = self.canvas.get_renderer()
@@ -209,6 +218,9 @@ class Frames:
             for patch, matrices in moving:
                 patch.set_transform(Affine2D.from_values(*matrices[index].ravel()))
                 patch.draw(renderer)
+            for line in symbols:
+                loads.set_path(Path(xy(line[index])))
+                loads.draw(renderer)
             places = [complex(self._column(number), 9) * self.unit for number in range(len(readout))]
             numbers.set_path(glyphs.path([column[index] for column in readout], places))
             for artist in (*overlay, numbers):

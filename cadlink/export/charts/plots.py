@@ -39,7 +39,7 @@ def _over_input(study: Study) -> dict[str, Any]:
     for number, value in enumerate(stations, 1):
         tick = next((it for it in ticks if abs(it - value) < (high - low) / 30), value)
         ticks.setdefault(tick, []).append(str(number))
-    kind = "angle (°)" if linkage.turns else f"travel ({study.units})"
+    kind = f"{linkage.driver.quantity} ({'°' if linkage.turns else study.units})"
     leftward = ", runs leftward" if linkage.end < linkage.start else ""
     return {
         "x_label": f"input: {plain(linkage.driver.body)} {kind}{leftward}",
@@ -190,8 +190,8 @@ def clearance_plots(study: Study) -> list[Plot]:
 
 
 def load_plots(study: Study) -> list[Plot]:
-    if study.project.loads is None:
-        raise InputError("a chart of loads needs [loads]")
+    if study.loads is None:
+        raise InputError("a chart of loads needs [loads], [[forces]] or [[springs]]")
     columns, timed = table(study.project, steps=2 * STEPS), study.project.drive is not None
     axis = {"x_label": "time (s)"} if timed else _over_input(study)
 
@@ -204,9 +204,11 @@ def load_plots(study: Study) -> list[Plot]:
 
     effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
     plots = [
+        plot("Hand force", "N", {"hand_force": ""}),
         plot(f"Drive {effort}", unit, {f"drive_{effort}": ""}),
         plot("Drive power", "W", {"drive_power": ""}),
         plot("Pin forces", "N", {f"{joint}_pin_force": joint for joint in study.linkage.joints}),
+        plot("Push of springs", "N", {f"{name}_force": name for name in study.applied.springs}),
         plot("Side forces on guides", "N", {f"{name}_side_force": name for name in study.linkage.bodies}),
     ]
     return [it for it in plots if it.curves]

@@ -15,7 +15,7 @@ from cadlink.dynamics.loads import Loads, Mass
 from cadlink.geometry.regions import Region, Space
 from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.regions import FORMATS, format_of, remembered_region
-from cadlink.inputs.specs.schema import SPEC_KEYS, TABLES, mechanism_keys, read_table, read_value
+from cadlink.inputs.specs.schema import LISTS, SPEC_KEYS, TABLES, mechanism_keys, read_table, read_value
 from cadlink.inputs.specs.toml_text import override, parsed
 from cadlink.inputs.text import decoded, key_name, unit_name
 from cadlink.machine.sizes import Links, LinkSize
@@ -128,6 +128,11 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
     for key in (key for key in spec if key in TABLES and key not in (*options, "placement")):
         with about(key):
             options[key] = TABLES[key](**spec[key])
+    for key in spec.keys() & LISTS.keys():
+        options[key] = []
+        for number, keys in enumerate(spec[key], 1):
+            with about(f"{key}.{number}"):
+                options[key].append(LISTS[key].parts[0].base(**keys))
     project = Project(design, name=spec.get("name") or name, **options)
     # Every command refuses the same specs, whether or not it goes on to use these parts of them.
     if "links" in spec:
@@ -135,6 +140,7 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
             _ = Study.of(project).hardware
     with about("drive"):
         _ = Study.of(project).cycle
+    _ = Study.of(project).applied
     if "loads" in spec:
         with about("loads"):
             _ = Study.of(project).inertias
@@ -184,9 +190,10 @@ def _region(place: str, keys: dict[str, Any], files: _Files) -> Region:
 
 def _by_link(keys: Mapping[str, Any], design: Design) -> dict[str, Any]:
     """The sub-tables under the links' own names, in whatever letter case they were written."""
-    bodies, tables = {key_name(name): name for name in design.linkage.bodies}, keys.get("each", {})
+    names, tables = [*design.linkage.bodies, *design.linkage.cylinders], keys.get("each", {})
+    bodies = {key_name(name): name for name in names}
     named = {
-        written if written in design.linkage.bodies else bodies.get(key_name(written), written): table
+        written if written in names else bodies.get(key_name(written), written): table
         for written, table in tables.items()
     }
     if len(named) < len(tables):

@@ -46,9 +46,10 @@ TEXT = Kind(str, default=None)
 TABLES: dict[str, Any] = {"placement": Design.placed} | {
     name: kind.base for name, kind in keys_of(Project).items() if name != "design" and is_dataclass(kind.base)
 }
-SPEC_KEYS = {"name": TEXT, "units": TEXT, "mechanism": Kind(Mapping, parts=(Kind(Any),))} | {
-    name: Kind(source, default=None) for name, source in TABLES.items()
-}
+# The tables that may be given any number of times.
+LISTS = {name: kind for name, kind in keys_of(Project).items() if kind.base is Sequence}
+SPEC_KEYS = {"name": TEXT, "units": TEXT, "mechanism": Kind(Mapping, parts=(Kind(Any),))}
+SPEC_KEYS |= {name: Kind(source, default=None) for name, source in TABLES.items()} | LISTS
 _FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1"], True) | dict.fromkeys(
     ["false", "f", "no", "n", "off", "0"], False
 )

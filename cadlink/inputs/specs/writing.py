@@ -18,7 +18,7 @@ from cadlink.geometry.regions import Region
 from cadlink.inputs.regions import FORMATS
 from cadlink.inputs.specs.reading import type_name
 from cadlink.inputs.specs.saving import moved, toml_value
-from cadlink.inputs.specs.schema import TABLES, RegionKeys
+from cadlink.inputs.specs.schema import LISTS, TABLES, RegionKeys
 from cadlink.kinematics.placement import Placement
 from cadlink.mechanisms.record import TYPES, Example
 
@@ -97,6 +97,8 @@ def save(subject: Subject, path: PathLike) -> None:
             table = _written(kind, options, rename)
             if table or kind.optional:
                 document[name] = table
+        elif name in LISTS and (items := getattr(project, name)):
+            document[name] = _written(kind, items, rename)
     write_file(path, tomlkit.dumps(document))
 
 

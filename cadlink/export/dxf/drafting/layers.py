@@ -21,6 +21,7 @@ LAYERS = {
     "ENVELOPE": (8, "DASHED2", 18),
     "SPACE": (202, "Continuous", 35),
     "CLEARANCE": (1, "Continuous", 25),
+    "LOADS": (214, "Continuous", 35),
     "DIMENSIONS": (7, "Continuous", 18),
     "NOTES": (7, "Continuous", 18),
     "SHEET": (7, "Continuous", 25),

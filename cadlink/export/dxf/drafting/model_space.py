@@ -13,6 +13,7 @@ from cadlink.export.dxf.document import add_contours, add_hatch, add_polyline, a
 from cadlink.export.dxf.drafting import callouts
 from cadlink.export.dxf.drafting.callouts import Label, Linear
 from cadlink.export.dxf.drafting.view import ANGLE_DECIMALS, MARKER, Annotated, Annotation, View, measure
+from cadlink.export.load_symbols import gear_lines
 from cadlink.geometry.arcs import fit_path
 from cadlink.mechanisms.design import AngleMark
 
@@ -33,6 +34,9 @@ def draw_view(document: Drawing, view: View, annotated: Annotated) -> None:
     for layer, lines in (("FRAME", study.frame.edges), ("CENTERLINES", view.center_lines)):
         for start, end in lines:
             model.add_line(pair(start), pair(end), dxfattribs={"layer": layer})
+    add_contours(model, gear_lines(study)[0], layer="CENTERLINES")
+    for line in view.loads:
+        add_polyline(model, line.tolist(), [0.0] * len(line), False, layer="LOADS")
     for path in view.paths:
         points, bulges = fit_path(path, study.tolerance)
         if not study.linkage.full_turn:

@@ -1,7 +1,14 @@
 """What the drawing says beside the view: notes, legend and tables."""
 
 from cadlink.analysis.study import Study
-from cadlink.analysis.summary import LEFT_OUT, design_rows, load_rows, position_rows, space_rows, verdict_text
+from cadlink.analysis.summary import (
+    design_rows,
+    left_out_text,
+    load_rows,
+    position_rows,
+    space_rows,
+    verdict_text,
+)
 from cadlink.core.units import UNIT_NAMES
 from cadlink.export.dxf.drafting.panel import LINE_PITCH, TEXT, WIDTH, Panel, pairs, paragraphs, tables
 from cadlink.export.dxf.drafting.stack_panel import stack_panel
@@ -23,7 +30,7 @@ def panels_of(study: Study) -> list[Panel]:
         f"{title_of(study)}: {design.type}, {design.source.rstrip('.')}.",
         f"Lengths in {UNIT_NAMES[design.units]} ({design.units}), angles in degrees.",
         *filter(None, [verdict_text(study)]),
-        *([LEFT_OUT] if study.duty else []),
+        *([left_out_text(study)] if study.duty else []),
         *(f"Warning: {warning}." for warning in study.warnings),
     ]
     parts = [[row.name, str(row.quantity), row.size_text(design)] for row in part_rows(study)]
@@ -51,6 +58,8 @@ def _joint_rows(study: Study) -> list[list[str]]:
 def _legend(study: Study) -> Panel:
     rows = [[(f"POSITION_{number}", f"{number}: {text}")] for number, text in position_rows(study.design)]
     rows.append([("ENVELOPE", "swept envelope"), ("PATHS", "path of a joint")])
+    if study.applied.forces or study.applied.springs:
+        rows.append([("LOADS", "spring or force, at position 1")])
     if study.worst:
         rows.append([("SPACE", "housing or obstacle"), ("CLEARANCE", "worst place")])
     panel = Panel.headed("Positions and lines")

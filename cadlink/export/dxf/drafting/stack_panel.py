@@ -49,9 +49,13 @@ def _lanes(study: Study, joints: list[str]) -> list[tuple[int, list[_Bar]]]:
     """From front to back. Links of one plane that would cover each other here get a lane each."""
     lanes: list[tuple[int, list[_Bar]]] = []
     bars = []
-    for name, body in study.linkage.bodies.items():
-        columns = [joints.index(joint) for joint in body.joints]
-        bars.append((study.stack.planes[name], _Bar(min(columns), max(columns), name)))
+    members = {name: (name, [*body.joints]) for name, body in study.linkage.bodies.items()}
+    for name, cylinder in study.linkage.cylinders.items():
+        del members[cylinder.rod]
+        members[cylinder.barrel] = name, [*cylinder.joints]
+    for link, (name, held) in members.items():
+        columns = [joints.index(joint) for joint in held]
+        bars.append((study.stack.planes[link], _Bar(min(columns), max(columns), name)))
     for plane, bar in sorted(bars, key=lambda item: (-item[0], item[1].first)):
         lane = next((lane for at, lane in lanes if at == plane and lane[-1].last < bar.first), None)
         if lane is None:
@@ -70,6 +74,7 @@ def stack_panel(study: Study) -> Panel:
     step = (WIDTH - LEFT) / len(joints)
     xs = {joint: LEFT + step * (column + 0.5) for column, joint in enumerate(joints)}
     ys = {bar.name: -TOP - PITCH * (row + 0.5) for row, (_, lane) in enumerate(lanes) for bar in lane}
+    ys |= {link: ys[name] for name, it in linkage.cylinders.items() for link in (it.barrel, it.rod)}
     uprights: list[tuple[complex, complex]] = []
 
     def upright(x: float, width: float, low: float, high: float, hatched: bool) -> None:

@@ -12,11 +12,12 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import VERDICT_WORDS, clearance_text
 from cadlink.core.arrays import Points
-from cadlink.core.units import fixed_text, length_decimals
+from cadlink.core.units import fixed_text, length_decimals, number_text
 from cadlink.export.dxf.drafting import callouts
 from cadlink.export.dxf.drafting.arrange import arrange
 from cadlink.export.dxf.drafting.callouts import Callout, Places
 from cadlink.export.extent import shown_bounds
+from cadlink.export.load_symbols import gear_lines, load_lines
 from cadlink.geometry.contour import Contour, mapped, xy
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import AngleMark, LengthMark
@@ -73,6 +74,11 @@ class View:
         ]
 
     @cached_property
+    def loads(self) -> list[Points]:
+        """Springs and forces, at position 1."""
+        return [line[0] for line in load_lines(self.study, move(self.study.linkage, self.inputs[0]))]
+
+    @cached_property
     def paths(self) -> list[Points]:
         """A slider's path is its guide's center line already."""
         linkage = self.study.linkage
@@ -103,7 +109,7 @@ class View:
             travel, (low, high) = ((path - path[0]) / direction).real, study.hardware.links[slider].bounds
             ends = travel.min() + 1.4 * low.real, travel.max() + 1.4 * high.real
             lines.append((complex(path[0] + direction * ends[0]), complex(path[0] + direction * ends[1])))
-        return list(dict.fromkeys(lines))
+        return list(dict.fromkeys([*lines, *gear_lines(study)[1]]))
 
     @cached_property
     def marks(self) -> list[LengthMark | AngleMark]:
@@ -143,6 +149,9 @@ class View:
                 else:
                     group[0].append(name)
         labels = [(", ".join(names), point, hole, "NOTES") for names, point, hole in groups]
+        forces = [force for force in study.applied.forces if any(force.force)]
+        for force, arrow in zip(forces, self.loads[len(study.applied.springs) :], strict=True):
+            labels.append((f"{number_text(math.hypot(*force.force), 4)} N", complex(arrow[-1]), 0.0, "LOADS"))
         if worst := study.worst:
             words = "clearance" if worst.verdict == "fits" else VERDICT_WORDS[worst.verdict].upper()
             text = words if worst.verdict == "collides" else f"{words} {clearance_text(study, worst)}"
@@ -167,6 +176,7 @@ class View:
             (rings([*study.frame.brackets, *regions, *self.worst_link, *marker]), 1.0),
             (rings(study.envelope_contours), 0.6),
             (lines(self.paths), 0.6),
+            *((lines([line]), 1.0) for line in self.loads),
             (lines([np.array(line) for line in self.center_lines]), 0.7),
             *(
                 (shapely.Polygon(xy((np.array(it.points) - origin) * scale)), 1.0)
