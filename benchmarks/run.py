@@ -1,7 +1,7 @@
 """Runs the benchmarks that are named, or all of them. docs/speed.md has the method and the figures.
 
 pip install ".[benchmark]"
-python benchmarks/run.py [poses] [animations] [envelopes] [commands] [growth] [fits] [page] [drawings] [solids]
+python benchmarks/run.py [NAME ...]
 """
 
 import os
@@ -10,11 +10,11 @@ import tempfile
 from contextlib import chdir
 from importlib import import_module
 
-NAMES = ("poses", "animations", "envelopes", "commands", "growth", "fits", "page", "drawings", "solids")
+NAMES = ("poses", "groups", "animations", "envelopes", "commands", "growth", "fits", "page", "drawings", "solids")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(NAMES):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__}\nThe names are {', '.join(NAMES)}.")
     print(f"Python {sys.version.split()[0]} on {sys.platform}, {os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for name in sys.argv[1:] or NAMES:

@@ -5,6 +5,15 @@ import numpy as np
 import cadlink
 
 FOUR_BAR = {"crank": ["A0", "A"], "coupler": ["A", "B"], "rocker": ["B0", "B"]}
+# The eight-bar in which no loop has fewer than five links, so that its six driven links are one group.
+BUTTERFLY = {
+    "fixed": ["O", "P", "Q"],
+    "driver": "crank",
+    "joints": {"O": (0, 0), "P": (170, 0), "Q": (85, -20), "A": (-10, 50), "B": (80, 150), "C": (40, 85)}
+    | {"D": (60, 20), "E": (115, 25), "F": (185, 70), "K": (120, 95)},
+    "bodies": {"crank": ["O", "A"], "first": ["A", "B", "C"], "second": ["B", "F", "K"], "rocker": ["P", "F"]}
+    | {"middle": ["Q", "D", "E"], "left": ["C", "D"], "right": ["E", "K"]},
+}
 
 
 def four_bar(A, B, B0, **more):

@@ -12,7 +12,7 @@ import shapely
 
 import cadlink
 
-from degenerate import degenerate_linkage, general_linkage, degenerate_synthesis
+from degenerate import degenerate_linkage, degenerate_synthesis, general_linkage
 
 METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254}
 

@@ -12,6 +12,7 @@ from cadlink.analysis.summary import plain
 from cadlink.core.errors import INSTALL_SOLID, InputError, NoSolutionError
 from cadlink.core.units import MM_PER_UNIT, checked_count
 from cadlink.export import colors
+from cadlink.export.cylinder_solids import cylinder_solid
 from cadlink.geometry.contour import Contour
 from cadlink.kinematics.motion import move
 from cadlink.machine.parts import Part
@@ -77,9 +78,10 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
             origin, turn = complex(pose.origin.value[0]), complex(pose.rotation.value[0])
         contours = [it.placed(0j, unit, placement.mirror) for it in part.contours]
         at, degrees = study.place(origin) * unit, cmath.phase(placement.vector(turn)) * 180 / cmath.pi
-        solid = _extruded(contours, part, unit).moved(
-            build123d.Location((at.real, at.imag, 0), (0, 0, degrees))
+        solid = (
+            cylinder_solid(study, part, unit) if part.kind == "cylinder" else _extruded(contours, part, unit)
         )
+        solid = solid.moved(build123d.Location((at.real, at.imag, 0), (0, 0, degrees)))
         solid.label = plain(part.name)
         solid.color = build123d.Color(
             paint[part.body] if part.flat and part.body else colors.STEEL if part.flat else colors.MUTED

@@ -115,9 +115,10 @@ def _check(
 ) -> Clearance:
     target, approaches = _approaches(design, parts, obstacle, precision / 4)
     extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
-    errors = {
-        name: it.sweep.shape.error + target.error + ROUNDING * extent for name, it in approaches.items()
-    }
+    common = (
+        target.error + ROUNDING * extent + design.linkage.size * sum(it.error for it in design.linkage.groups)
+    )
+    errors = {name: it.sweep.shape.error + common for name, it in approaches.items()}
     apart = {name: part.depth_gap(obstacle.region) for name, part in parts.items()}
 
     def in_space(name: str, gap: float) -> float:

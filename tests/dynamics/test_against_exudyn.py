@@ -7,13 +7,13 @@ import pytest
 
 import cadlink
 
-from linkages import vectors
+from linkages import BUTTERFLY, vectors
 from support import EXAMPLES, need_module
 
 STEPS = 6000
 
 
-def simulate(project, first, force):
+def simulate(project, first, force, seconds):
     """From the first row of our table. Gives the drive torque, and the forces of pins and guides."""
     import exudyn
     import exudyn.itemInterface as items
@@ -26,6 +26,8 @@ def simulate(project, first, force):
         "slider": list(keys.get("guides", [])),
         "block": list(keys.get("swivels", [])),
     }
+    for name, (foot, head) in keys.get("cylinders", {}).items():
+        members |= {f"{name}_barrel": [foot], f"{name}_rod": [head]}
     for name, mass in masses.items():
         turn, omega = np.radians(first.get(f"{name}_rotation", 0)), first.get(f"{name}_omega", 0)
         arm = complex(*mass["center"]) / 1000 * np.exp(1j * turn)
@@ -68,23 +70,47 @@ def simulate(project, first, force):
                     items.PrismaticJoint2D(markerNumbers=ends, axisMarker0=[1, 0, 0], normalMarker1=[0, 1, 0])
                 )
             ]
-    output = project.design.quality["output"]
-    holder = next(it for it in reversed(masses) if output in members[it])
-    system.AddLoad(items.Force(markerNumber=marker(holder, output), loadVector=[-force, 0, 0]))
-    angles = [
-        items.MarkerNodeCoordinate(nodeNumber=it, coordinate=2)
-        for it in (system.AddNode(items.NodePointGround()), nodes["crank"])
-    ]
+
+    def holder(joint):
+        return next((it for it in reversed(masses) if joint in members[it]), "frame")
+
+    if force:
+        output = project.design.quality["output"]
+        system.AddLoad(items.Force(markerNumber=marker(holder(output), output), loadVector=[-force, 0, 0]))
+    for it in project.forces:
+        system.AddLoad(
+            items.Force(markerNumber=marker(it.body or holder(it.at), it.at), loadVector=[*it.force, 0])
+        )
+    for it in project.springs:
+        ends = [marker(holder(joint), joint) for joint in it.between]
+        system.AddObject(
+            items.SpringDamper(
+                markerNumbers=ends, stiffness=1000 * it.rate, referenceLength=it.free_length / 1000
+            )
+        )
+    for name, (foot, head) in keys.get("cylinders", {}).items():
+        ends = [marker(f"{name}_barrel", foot), marker(f"{name}_rod", head)]
+        system.AddObject(
+            items.PrismaticJoint2D(markerNumbers=ends, axisMarker0=[1, 0, 0], normalMarker1=[0, 1, 0])
+        )
+    ground = items.MarkerNodeCoordinate(nodeNumber=system.AddNode(items.NodePointGround()), coordinate=2)
+    if keys["driver"] == "ram":
+        bodies = [frames[it][0] for it in ("ram_barrel", "ram_rod")]
+        driven = items.MarkerBodiesRelativeTranslationCoordinate(bodyNumbers=bodies, axis0=[1, 0, 0])
+        start, speed = abs(frames["ram_rod"][1] - frames["ram_barrel"][1]), project.drive.speed / 1000
+    else:
+        driven = items.MarkerNodeCoordinate(nodeNumber=nodes["crank"], coordinate=2)
+        start, speed = 0, first["crank_omega"]
     motor = items.CoordinateConstraint(
-        markerNumbers=[system.AddMarker(it) for it in angles],
-        offsetUserFunction=lambda _, time, *__: float(first["crank_omega"] * time),
+        markerNumbers=[system.AddMarker(it) for it in (ground, driven)],
+        offsetUserFunction=lambda _, time, *__: float(start + speed * time),
     )
     joins["motor"] = [system.AddObject(motor)]
     system.Assemble()
 
     settings, rows = exudyn.SimulationSettings(), []
     settings.timeIntegration.numberOfSteps = STEPS
-    settings.timeIntegration.endTime = 60 / project.drive.rpm
+    settings.timeIntegration.endTime = seconds
     settings.timeIntegration.generalizedAlpha.spectralRadius = 0.5
     settings.solution.file.write = False
     system.SetPostStepUserFunction(
@@ -100,21 +126,52 @@ def simulate(project, first, force):
     return found
 
 
-@pytest.mark.parametrize(("example", "rpm", "force"), [("shaper", 90, 3000), ("jansen-leg", 400, 0.2)])
-def test_forces_agree(example, rpm, force, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def exudyn_in_a_folder(tmp_path, monkeypatch):
     need_module("exudyn")
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(("example", "rpm", "force"), [("shaper", 90, 3000), ("jansen-leg", 400, 0.2)])
+def test_forces_agree(example, rpm, force):
     project = cadlink.load(EXAMPLES / f"{example}.toml")
     project = replace(project, drive=cadlink.Drive(rpm=rpm), loads=cadlink.Loads(force=force, gravity=True))
-    table = cadlink.table(project, steps=STEPS)
-    found = simulate(project, {name: column[0] for name, column in table.items()}, force)
+    compare(project, cadlink.table(project, steps=STEPS), force)
+
+
+@pytest.mark.parametrize(("seed", "driver"), [(0, "crank"), (1, "ram")])
+def test_forces_agree_for_a_larger_group_with_a_cylinder_and_a_spring(seed, driver):
+    rng = np.random.default_rng(seed)
+    joints = {name: (at + rng.uniform(-3, 3, 2)).tolist() for name, at in BUTTERFLY["joints"].items()}
+    keys = BUTTERFLY | {
+        "joints": joints | {"S": (70, 170), "T": (100, 70)},
+        "driver": driver,
+        "cylinders": {"ram": ["O", "K"]},
+    }
+    keys |= {"fixed": [*keys["fixed"], "S"], "bodies": keys["bodies"] | {"right": ["E", "K", "T"]}}
+    low, high = cadlink.solve(cadlink.linkage(**keys))["motion"]["range"]
+    project = cadlink.Project(
+        cadlink.linkage(**keys, range=[0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high]),
+        drive=cadlink.Drive(rpm=60) if driver == "crank" else cadlink.Drive(speed=100),
+        loads=cadlink.Loads(
+            gravity=True, each={it: cadlink.Mass(mass=0.2) for it in ("ram_barrel", "ram_rod")}
+        ),
+        forces=[cadlink.Force(at="T", force=(3, -8)), cadlink.Force(at="E", body="middle", force=(5, 0))],
+        springs=[cadlink.Spring(between=("S", "T"), rate=0.3, free_length=10)],
+    )
+    there = {name: column[: STEPS + 1] for name, column in cadlink.table(project, steps=2 * STEPS).items()}
+    compare(project, there, 0)
+
+
+def compare(project, table, force):
+    found = simulate(project, {name: column[0] for name, column in table.items()}, force, table["time"][-1])
 
     def agree(theirs, column):
         # The integrator rings for its first steps.
         ours = abs(table[column][101:])
         assert abs(abs(theirs[100:]) - ours).max() < 2e-3 * ours.max(), column
 
-    agree(found.pop("motor")[0][:, 0], "drive_torque")
+    agree(found.pop("motor")[0][:, 0], "drive_torque" if "drive_torque" in table else "drive_force")
     for name, joins in found.items():
         if name in ("slider", "block"):
             agree(joins[0][:, 0], f"{name}_side_force")

@@ -84,7 +84,7 @@ def test_every_length_is_in_the_specs_units(spec):
         (PRESS + '[space.inside]\ndxf = "C:\\Users\\me\\a.dxf"', "line 6.*single quotes"),
         (PRESS + '[space.inside]\ndxf = "C:\\temp\\new.dxf"', "space.inside.dxf.*single quotes"),
         (PRESS + '[space.inside]\ndxf = "gone.dxf"', "gone.dxf: there is no such file"),
-        (PRESS + "[space.inside]", "one of box, circle, polygon and dxf; given: none"),
+        (PRESS + "[space.inside]", "one of box, circle, polygon, dxf, svg and step; given: none"),
         (PRESS + "[space.inside]\nbox = [0, 0, 1, 1]\ncircle = [0, 0, 1]", "given: box and circle"),
         (PRESS + "[space.inside]\nbox = [0, 0, 1, 1]\nlayers = 'a'", "layers applies to a DXF"),
         (PRESS + "[space.inside]\nbox = [1, 0, 0, 1]", "each max above its min"),

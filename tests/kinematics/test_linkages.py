@@ -11,7 +11,10 @@ from support import EXAMPLES
 
 
 def test_the_jansen_foot_of_pyslvs():
-    at = joint_paths(cadlink.load(EXAMPLES / "jansen-leg.toml"), at=[0])
+    joints = {"P1": [9.61, 11.52], "P3": [-35.24, 33.61], "P4": [-77.75, -2.54], "P5": [-20.1, -42.79]}
+    joints |= {"P6": [-56.05, -35.42], "foot": [-22.22, -91.74]}
+    theirs = {f"mechanism.joints.{name}": at for name, at in joints.items()} | {"mechanism.lengths": None}
+    at = joint_paths(cadlink.load(EXAMPLES / "jansen-leg.toml", theirs), at=[0])
     assert at["foot"][0] == pytest.approx(-43.170055 - 91.753226j, abs=1e-6)
 
 
@@ -149,7 +152,7 @@ TRIAD = {"one": ["A", "B"], "two": ["B0", "D"], "three": ["D0", "C"], "plate": [
             {"one": ["A", "C"], "two": ["C", "B"], "three": ["B", "B0"]},
             "freedom left over.*one, two and three",
         ),
-        (TRIAD, "one, two, three and plate cannot be split"),
+        (TRIAD | {"brace": ["A0", "C"]}, "rigid"),
         (FOUR_BAR | {"coupler": ["A", "A"]}, "two different joints"),
     ],
 )

@@ -51,6 +51,8 @@ def surface():
         "links.NAME": cadlink.LinkSize,
         "loads.NAME": cadlink.Mass,
         "region": cadlink.Region,
+        "forces": cadlink.Force,
+        "springs": cadlink.Spring,
     } | schema.TABLES
     tables = {name: schema.spec_keys(source) for name, source in sources.items()} | {"": schema.SPEC_KEYS}
     for name, keys in (tables | {it: schema.mechanism_keys(it) for it in TYPES}).items():

@@ -48,9 +48,11 @@ def _bare_keys() -> dict[str, str]:
 def _key(heading: Cell) -> str | None:
     text = heading_unit(heading)[0]
     table, dot, rest = text.replace("．", ".").partition(".")
-    if dot and key_name(table) in (*schema.TABLES, "mechanism"):
+    if dot and key_name(table) in (*schema.TABLES, *schema.LISTS, "mechanism"):
         *names, last = (part.strip() for part in rest.split("."))
-        return ".".join([key_name(table), *names, last if names[-1:] == ["joints"] else key_name(last)])
+        # Below a key of [mechanism] come the user's own names.
+        own = names and key_name(table) == "mechanism"
+        return ".".join([key_name(table), *names, last if own else key_name(last)])
     return _bare_keys().get(key_name(text))
 
 

@@ -40,6 +40,9 @@ class Reaction:
 
 
 class Group(ABC):
+    # Over the linkage's size: how far its joints may lie from their true places, beyond rounding.
+    error = 0.0
+
     @property
     @abstractmethod
     def links(self) -> tuple[str, ...]: ...

@@ -16,7 +16,7 @@ from cadlink.kinematics.groups.group import CLOSURE_ROUNDING, Group
 from cadlink.kinematics.jets import Jet, Plain
 from cadlink.kinematics.tracking.constraints import Constraints
 from cadlink.kinematics.tracking.continuation import LostError, Path, follow
-from cadlink.kinematics.tracking.track import Stretch, Track, fitted
+from cadlink.kinematics.tracking.track import GOOD_ENOUGH, Stretch, Track, fitted
 
 if TYPE_CHECKING:
     from cadlink.kinematics.motion import Motion
@@ -43,6 +43,7 @@ class TrackedGroup(Group):
     track: Track | None = field(default=None, compare=False, repr=False)
     # Inputs at which branches cross.
     crossings: tuple[float, ...] = ()
+    error = 10 * GOOD_ENOUGH
 
     @classmethod
     def smallest_in(cls, structure: Structure) -> TrackedGroup | None:
