@@ -10,7 +10,18 @@ import tempfile
 from contextlib import chdir
 from importlib import import_module
 
-NAMES = ("poses", "groups", "animations", "envelopes", "commands", "growth", "fits", "page", "drawings", "solids")
+NAMES = (
+    "poses",
+    "groups",
+    "animations",
+    "envelopes",
+    "commands",
+    "growth",
+    "fits",
+    "page",
+    "drawings",
+    "solids",
+)
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(NAMES):
