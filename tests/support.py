@@ -30,6 +30,11 @@ def need_module(name):
         _missing(name)
 
 
+def need_example(name):
+    if "step =" in (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8"):
+        need_module("build123d")
+
+
 def strict_json(text):
     def refuse(word):
         raise AssertionError(f"{word} is not JSON")

@@ -14,7 +14,7 @@ import cadlink
 from cadlink.core.files import safe_name
 from cadlink.mechanisms.record import TYPES
 
-from support import EXAMPLES, PRESS, strict_json
+from support import EXAMPLES, PRESS, need_example, strict_json
 
 FILES = {
     "result.json",
@@ -39,6 +39,7 @@ def contents(folder):
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda it: it.stem)
 def test_every_example_builds(example, cli, no_solids):
+    need_example(example.stem)
     outcome = cli("build", example)
     assert outcome.status == ("collides" in example.stem or "tight" in example.stem)
     written = contents(f"outputs/{example.stem}")

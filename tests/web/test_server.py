@@ -11,7 +11,7 @@ import cadlink
 from cadlink.mechanisms.record import TYPES
 from cadlink.web.reach import present_values, reach_of
 
-from support import EXAMPLES, PRESS, strict_json
+from support import EXAMPLES, PRESS, need_example, strict_json
 
 
 @pytest.fixture
@@ -114,6 +114,7 @@ def test_a_key_takes_the_place_of_its_rival_and_comments_stay(post):
 
 @pytest.mark.parametrize("example", sorted(it.stem for it in EXAMPLES.glob("*.toml")))
 def test_the_scene_of_each_example_has_its_three_positions(example, post):
+    need_example(example)
     draft = post(f"open?example={example}")[1]
     scene, design = post("scene", draft)[1]["scene"], cadlink.load(EXAMPLES / f"{example}.toml").design
     for pose, position in zip(scene["stations"], design.placed().positions, strict=True):

@@ -95,10 +95,11 @@ class Frames:
         corners = [(corner - self.shift) / self.scale for corner in (-9 - 9j, complex(*self.size) + 9 + 9j)]
         seen = shapely.box(*xy(corners).ravel())
         outlines = list(map(area_path, self._taken(seen, study.shown_obstacles)))
-        for outline in outlines:
-            self._patch(outline, colors.OBSTACLE, "none", 0)
         swept = area_path(study.envelope.simplify(self.fine))
         self._patch(swept, colors.ENVELOPE, colors.ENVELOPE_EDGE, 1)
+        # Over the envelope, since a link may pass in front of a boss without a clash.
+        for outline in outlines:
+            self._patch(outline, colors.OBSTACLE, "none", 0)
         for clash in self._clashes():
             self._patch(area_path(clash), colors.CLASH, "none", 0)
         for outline in outlines:
