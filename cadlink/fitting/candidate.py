@@ -1,11 +1,13 @@
 """One candidate design, reduced to the region that it sweeps."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.fitting.depths import Span
 from cadlink.fitting.distance_field import DistanceField
 from cadlink.geometry.contour import as_points
 from cadlink.kinematics.placement import Placement
@@ -14,13 +16,30 @@ from cadlink.mechanisms.freedom import Values
 
 
 @dataclass(frozen=True, eq=False)
+class Swept:
+    """What some parts sweep, before placement. `radius` is that of the whole mechanism."""
+
+    area: BaseGeometry
+    radius: float
+    parts: tuple[str, ...] = ()
+
+    @cached_property
+    def field(self) -> DistanceField:
+        return DistanceField(self.area, self.radius)
+
+
+@dataclass(frozen=True, eq=False)
 class Candidate:
-    """`values` are the keys that make the design, at these `shares`. `area` is before placement."""
+    """`values` are the keys that make the design, at these `shares`. `area` is before placement.
+
+    `spans` has what is swept at each span of depths, where a region has depths.
+    """
 
     design: Design
     values: Values
     shares: tuple[float, ...]
     area: BaseGeometry
+    spans: Mapping[Span, Swept] = field(default_factory=dict)
 
     @cached_property
     def center(self) -> complex:
@@ -31,8 +50,8 @@ class Candidate:
         return float(np.abs(as_points(self.area) - self.center).max())
 
     @cached_property
-    def field(self) -> DistanceField:
-        return DistanceField(self.area, self.radius)
+    def whole(self) -> Swept:
+        return Swept(self.area, self.radius)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The designs that a search may choose from, and how its aim ranks them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,12 +9,19 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy.optimize import least_squares, minimize
+from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis.study import Study
 from cadlink.core.errors import CadlinkError, NoSolutionError
-from cadlink.fitting.candidate import Candidate
+from cadlink.fitting.candidate import Candidate, Swept
 from cadlink.fitting.constraint import PlacementConstraint, constraint_of
+from cadlink.fitting.depths import Span, has_depths
+from cadlink.geometry.contour import xy
+from cadlink.geometry.depths import Prism
+from cadlink.geometry.envelope import united
+from cadlink.geometry.sweep import Sweep
 from cadlink.mechanisms.design import Design, length_text
 from cadlink.mechanisms.freedom import Freedom, Values, freedom_of
 
@@ -67,8 +75,31 @@ class DesignSpace:
         return [it for it in constraints if math.hypot(*it.residuals) <= self.study.tolerance]
 
     def _make(self, design: Design, values: Values, shares: Shares) -> Candidate:
-        envelope = self.study.variant(design, self.tolerance).envelope
-        return Candidate(design, values, shares, envelope.simplify(self.tolerance / 2))
+        study = self.study.variant(design, self.tolerance)
+        candidate = Candidate(design, values, shares, study.envelope.simplify(self.tolerance / 2))
+        if any(map(has_depths, self.study.obstacles)):
+            return replace(candidate, spans=self._spans(study, candidate.radius))
+        return candidate
+
+    def _spans(self, study: Study, radius: float) -> dict[Span, Swept]:
+        areas: dict[Span, dict[str, BaseGeometry]] = defaultdict(dict)
+        for name, part in study.prisms.items():
+            if name in study.link_envelopes:
+                area = study.link_envelopes[name]
+            else:
+                area = self._pin_envelope(study, part)
+            areas[part.back, part.front][name] = area
+        return {
+            span: Swept(united(it.values(), self.tolerance).simplify(self.tolerance / 2), radius, tuple(it))
+            for span, it in areas.items()
+        }
+
+    def _pin_envelope(self, study: Study, pin: Prism) -> BaseGeometry:
+        """A band along its path, which is much quicker than the envelope with its proof."""
+        shape = pin.outline.shape(self.tolerance)
+        sweep = Sweep(study.linkage, shape, pin.body)
+        path = shapely.LineString(xy(sweep.vertices(sweep.steps(self.tolerance / 2))[:, 0]))
+        return path.buffer(shape.radius + self.tolerance / 2)
 
     def _candidate_at(self, shares: Shares, digits: int = 5) -> Candidate | None:
         """None where there is no such design, or the links do not suit it."""

@@ -111,7 +111,8 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
 def _refuse_buried_pins(study: Study) -> None:
     for joint, at in study.project.fit.at.items():
         known_name("joint", joint, study.linkage.joints)
-        for obstacle in study.obstacles:
+        links = study.linkage.bodies_on(joint)
+        for obstacle in filter(None, (study.blocked(it, link) for it in study.obstacles for link in links)):
             if shapely.intersects_xy(obstacle.region.shape(study.tolerance), *at) != obstacle.housing:
                 raise NoSolutionError(
                     f"the joint {joint} is pinned at ({at[0]:g}, {at[1]:g}), which lies "

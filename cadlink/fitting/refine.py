@@ -48,8 +48,8 @@ def refine(
     start, radius = constraint.nearest(candidate, pose), candidate.radius
     free_axes = np.array(constraint.free_axes, complex)
     turning, unbounded = constraint.angle is None, free.open and bool(constraint.free_axes)
-    pivot, probes = start.point(constraint.pivot(candidate)), free.field.probes
-    probes = probes[np.argsort(np.abs(probes - pose.center))[:MOST_PROBES]]
+    pivot = start.point(constraint.pivot(candidate))
+    probes = free.probes(candidate, pose.center, MOST_PROBES)
     best = (-math.inf, start)
 
     # The unknowns: shifts over the radius, the turn in radians if it is free, and g over the radius.

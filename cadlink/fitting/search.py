@@ -9,9 +9,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from cadlink.analysis.study import Study
-from cadlink.core.errors import InputError
+from cadlink.core.errors import InputError, NoSolutionError
 from cadlink.fitting.candidate import Candidate, CenterPose
 from cadlink.fitting.constraint import PlacementConstraint
+from cadlink.fitting.depths import want_of_depth
 from cadlink.fitting.design_space import DesignSpace, Shares, local_maximum
 from cadlink.fitting.free_space import FreeSpace
 from cadlink.fitting.refine import Layout, refine
@@ -44,7 +45,7 @@ class Search:
         self.least_gap = space.clearance + 1.5 * self.tolerance + study.tolerance
         constraint = self.designs.constraint(given.design, self.given.mirror)
         initial_center = constraint.nearest(given, CenterPose.of(given, self.given)).point(given.center)
-        self.free = FreeSpace(space, given, initial_center, self.tolerance)
+        self.free = FreeSpace(study, given, initial_center, self.tolerance)
         unbounded = self.free.open and (constraint.free_axes or not study.obstacles)
         if self.options.aim == "clearance" and unbounded:
             raise InputError(
@@ -58,6 +59,7 @@ class Search:
     def ranked(self) -> list[Layout]:
         """Those that seem to fit, the best first; then the nearest misses."""
         samples, candidates = self.designs.samples(self.random), self.designs.candidate
+        self._refuse_cover(filter(None, map(candidates, samples)))
         if self.designs.overconstrained:
             self._round(self.designs.meeting_pins(samples), *ROUNDS[1])
             return self._ranking()
@@ -70,6 +72,12 @@ class Search:
                 self._round([unconstrained_best, *filter(None, map(candidates, samples))], *effort)
                 samples = self.designs.samples(self.random, density + 1)
         return self._ranking()
+
+    def _refuse_cover(self, others: Iterable[Candidate]) -> None:
+        """Other dimensions may come with thinner links or another stack."""
+        if (cover := self.free.cover(self.designs.given)) and all(map(self.free.cover, others)):
+            swept, layer = cover
+            raise NoSolutionError(want_of_depth(self.designs.study, swept.parts[0], layer))
 
     def _fits(self, layout: Layout) -> bool:
         return layout.gap >= self.least_gap
