@@ -63,15 +63,22 @@ def build(
 def draw(
     spec: Spec,
     output: Annotated[Path, output_option("FILE", ".dxf, .pdf, .svg, .png, .step or .stl")],
+    housing: Annotated[
+        bool, typer.Option("--housing", help="With the solids: each keep_out that is STEP or has a depth.")
+    ] = False,
     settings: Settings = None,
 ) -> None:
     """Write the drawing of the three positions, or the assembly as solids."""
     from cadlink.export.draw import SOLID_FORMATS
     from cadlink.export.losses import losses
+    from cadlink.export.solids import solid_obstacles
 
     study = study_of(spec, settings)
-    cadlink.draw(study.project, output)
-    wrote(study, output, [] if output.suffix.lower() in SOLID_FORMATS else losses(study, sheet=True))
+    cadlink.draw(study.project, output, housing=housing)
+    notes = [] if output.suffix.lower() in SOLID_FORMATS else losses(study, sheet=True)
+    if housing and (flat := [f"'{it.name}'" for it in study.obstacles if it not in solid_obstacles(study)]):
+        notes = [f"only a keep_out that is STEP or has a depth becomes a solid; left out: {', '.join(flat)}"]
+    wrote(study, output, notes)
 
 
 def animate(

@@ -1,13 +1,14 @@
 """A drawing or a solid model, in the format that a file's name asks for."""
 
 from cadlink.analysis.study import Study, Subject
+from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, check_replaceable, checked_suffix, write_file
 
 SOLID_FORMATS = (".step", ".stp", ".stl")
 FORMATS = (".dxf", ".pdf", ".svg", ".png", *SOLID_FORMATS)
 
 
-def draw(subject: Subject, path: PathLike) -> None:
+def draw(subject: Subject, path: PathLike, *, housing: bool = False) -> None:
     """Writes the drawing or the solid model, in the format that the file's name asks for.
 
     Parameters
@@ -17,6 +18,8 @@ def draw(subject: Subject, path: PathLike) -> None:
     path : str or path
         A .dxf for the drawing; a .pdf, .svg or .png for its sheet; a .step, .stp or .stl for the assembly,
         which needs the extra `solid`. An earlier file is replaced only once the new one is whole.
+    housing : bool, default False
+        Whether the assembly includes each `keep_out` that is a STEP solid or has a `depth`.
 
     Returns
     -------
@@ -32,11 +35,13 @@ def draw(subject: Subject, path: PathLike) -> None:
     True
     """
     suffix = checked_suffix(path, FORMATS)
+    if housing and suffix not in SOLID_FORMATS:
+        raise InputError("housing applies to a .step, .stp or .stl file; a drawing always shows the housing")
     check_replaceable(path)
     if suffix in SOLID_FORMATS:
         from cadlink.export.solids import solid_bytes
 
-        write_file(path, solid_bytes(Study.of(subject), suffix))
+        write_file(path, solid_bytes(Study.of(subject), suffix, housing))
         return
     from cadlink.export.dxf.document import dxf_bytes
     from cadlink.export.dxf.drafting.drawing import drawing

@@ -7,25 +7,31 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+
 from cadlink.analysis.study import Study, Subject
 from cadlink.analysis.summary import plain
 from cadlink.core.errors import INSTALL_SOLID, InputError, NoSolutionError
 from cadlink.core.units import MM_PER_UNIT, checked_count
 from cadlink.export import colors
 from cadlink.export.cylinder_solids import cylinder_solid
-from cadlink.geometry.contour import Contour
+from cadlink.geometry.contour import Contour, enclosed_area
+from cadlink.geometry.regions import Obstacle, Region
+from cadlink.inputs.step.region import StepSolid
 from cadlink.kinematics.motion import move
-from cadlink.machine.parts import Part
 
 # The furthest that a facet of an STL turns from the next, in radians.
 FACET_ANGLE = 0.05
+# The mechanism shows through its housing.
+HOUSING_OPACITY = 0.35
 
 
 def available() -> bool:
     return find_spec("build123d") is not None
 
 
-def assembly(subject: Subject, *, position: int = 1) -> Any:
+def assembly(subject: Subject, *, position: int = 1, housing: bool = False) -> Any:
     """Builds the parts as solids, assembled at one of the three positions. It needs the extra `solid`.
 
     Parameters
@@ -34,6 +40,9 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
         The mechanism.
     position : int
         1, 2 or 3.
+    housing : bool, default False
+        Whether to add each `keep_out` that is a STEP solid or has a `depth`, under its name and placed as
+        the check sees it.
 
     Returns
     -------
@@ -56,6 +65,8 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
     """
     study = Study.of(subject)
     value = study.design.stations[checked_count("position", position, 1, 3) - 1][1]
+    if housing and not solid_obstacles(study):
+        raise InputError("there is no housing to include: no keep_out is a STEP model or has a depth")
     if not available():
         raise InputError(f"solids need {INSTALL_SOLID}")
     if study.stack.conflicts:
@@ -79,7 +90,9 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
         contours = [it.placed(0j, unit, placement.mirror) for it in part.contours]
         at, degrees = study.place(origin) * unit, cmath.phase(placement.vector(turn)) * 180 / cmath.pi
         solid = (
-            cylinder_solid(study, part, unit) if part.kind == "cylinder" else _extruded(contours, part, unit)
+            cylinder_solid(study, part, unit)
+            if part.kind == "cylinder"
+            else _extruded(contours, part.back * unit, part.thickness * unit)
         )
         solid = solid.moved(build123d.Location((at.real, at.imag, 0), (0, 0, degrees)))
         solid.label = plain(part.name)
@@ -87,14 +100,55 @@ def assembly(subject: Subject, *, position: int = 1) -> Any:
             paint[part.body] if part.flat and part.body else colors.STEEL if part.flat else colors.MUTED
         )
         solids.append(solid)
+    for obstacle in solid_obstacles(study) if housing else []:
+        solids.append(_obstacle_shape(obstacle.region, unit, study.tolerance))
+        solids[-1].label, solids[-1].color = (
+            plain(obstacle.name),
+            build123d.Color(colors.OBSTACLE, HOUSING_OPACITY),
+        )
     return build123d.Compound(label=plain(study.project.name), children=solids)
 
 
-def _extruded(contours: list[Contour], part: Part, unit: float) -> Any:
+def solid_obstacles(study: Study) -> list[Obstacle]:
+    """The others have no end, in depth or outward."""
+    return [it for it in study.obstacles if not it.housing and (it.region.solid or it.region.depth)]
+
+
+def _obstacle_shape(region: Region, unit: float, tolerance: float) -> Any:
+    from build123d import Compound
+    from OCP import BRepBuilderAPI, gp
+
+    if isinstance(region.solid, StepSolid):
+        from cadlink.inputs.step.model import shape_of
+
+        move = gp.gp_Trsf()
+        move.SetValues(*(region.solid.matrix * unit).ravel().tolist())
+        moved = BRepBuilderAPI.BRepBuilderAPI_Transform(shape_of(region.solid.content), move, True).Shape()
+        shapes = Compound.cast(moved).get_top_level_shapes()
+    else:
+        back, front = (unit * it for it in region.depth or ())
+        pieces = _pieces([it.placed(0j, unit, False) for it in region.contours], tolerance * unit)
+        shapes = [_extruded(piece, back, front - back) for piece in pieces]
+    return shapes[0] if len(shapes) == 1 else Compound(shapes)
+
+
+def _pieces(contours: list[Contour], tolerance: float) -> list[list[Contour]]:
+    """Each outline with its holes."""
+    contours = sorted(contours, key=lambda contour: -abs(contour.signed_area))
+    areas = [enclosed_area([contour], tolerance) for contour in contours]
+    pieces: dict[int, list[Contour]] = {}
+    for index, contour in enumerate(contours):
+        around = np.flatnonzero(shapely.contains(areas[:index], areas[index].representative_point()))
+        pieces.setdefault(int(around[-1]) if len(around) % 2 else index, []).append(contour)
+    return list(pieces.values())
+
+
+def _extruded(contours: list[Contour], back: float, thickness: float) -> Any:
+    """In mm. Without a thickness it is a face."""
     from build123d import Edge, Face, Plane, Solid, Wire
 
     def at(point: complex) -> tuple[float, float, float]:
-        return point.real, point.imag, part.back * unit
+        return point.real, point.imag, back
 
     def wire(contour: Contour) -> Any:
         if circle := contour.as_circle():
@@ -107,11 +161,12 @@ def _extruded(contours: list[Contour], part: Part, unit: float) -> Any:
         )
 
     outline, *holes = sorted(contours, key=lambda contour: -abs(contour.signed_area))
-    return Solid.extrude(Face(wire(outline), [wire(hole) for hole in holes]), (0, 0, part.thickness * unit))
+    face = Face(wire(outline), [wire(hole) for hole in holes])
+    return Solid.extrude(face, (0, 0, thickness)) if thickness else face
 
 
-def solid_bytes(study: Study, suffix: str) -> bytes:
-    compound = assembly(study.project)
+def solid_bytes(study: Study, suffix: str, housing: bool = False) -> bytes:
+    compound = assembly(study.project, housing=housing)
     from build123d import export_step, export_stl
 
     # Open CASCADE garbles letters beyond ASCII, so it gets stand-ins, and the names go in afterwards.
