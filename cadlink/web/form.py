@@ -6,10 +6,11 @@ from typing import Any, Union
 
 from cadlink.analysis.summary import label
 from cadlink.core.errors import InputError
-from cadlink.core.keys import FILE, Kind, OneOf, keys_of
+from cadlink.core.keys import FILE, ONE_OR_MORE, Kind, OneOf, Row, keys_of
 from cadlink.core.units import MM_PER_UNIT
 from cadlink.geometry.regions import Space
-from cadlink.inputs.specs.reading import member, type_name, units_of
+from cadlink.inputs.regions import FORMATS, format_of
+from cadlink.inputs.specs.reading import REGION_KINDS, member, type_name, units_of
 from cadlink.inputs.specs.saving import toml_value
 from cadlink.inputs.specs.schema import TABLES, RegionKeys
 from cadlink.mechanisms.record import TYPES, Example
@@ -23,6 +24,25 @@ GROUPS = {
     "drive": "Drive",
     "loads": "Loads",
     "parts": "Parts",
+}
+# By format: the keys of a region that always show, and those that are folded away.
+FILE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "dxf": (
+        ("layers", "pick"),
+        ("scale", "origin", "plane", "depth", "units", "join_tolerance", "ignore_loose"),
+    ),
+    "svg": (("layers", "pick"), ("scale", "origin", "depth", "join_tolerance", "ignore_loose")),
+    "step": (("plane", "at"), ("scale", "origin")),
+}
+STEP_DEFAULTS = {"plane": "XY", "at": 0, "scale": 1}
+REGION_HELP = {
+    "pick": "A point of the file within the face that you mean",
+    "origin": "The point of the file that becomes (0, 0)",
+    "scale": "True size over drawn size",
+    "plane": "The file's axes that are x and y",
+    "at": "How far along the third axis the base plate's front face lies",
+    "depth": "The only depths that it blocks, from the base plate's front face toward you",
+    "ignore_loose": "Leave out loose lines within the picked face. Else they are obstacles",
 }
 
 
@@ -81,21 +101,31 @@ def _regions(space: Mapping[str, Any], units: str) -> Iterator[dict[str, Any]]:
     )
     for key, table in places.items():
         if isinstance(table, dict):
-            file = member(table, "dxf")
-            shown = (
-                ("layers", "units", "join tolerance")
-                if file
-                else [it for it in ("box", "circle", "polygon") if member(table, it)]
-            )
-            yield {
-                "key": key,
-                "inside": key == "space.inside",
-                "name": str(member(table, "name") or file or "".join(shown)),
-                "table": json.loads(json.dumps(table, default=str), parse_constant=str),
-                "fields": [
-                    it for it in _fields(keys_of(RegionKeys), key, table, units) if it["label"] in shown
-                ],
-            }
+            yield _region(key, table, units)
+
+
+def _region(place: str, table: Mapping[str, Any], units: str) -> dict[str, Any]:
+    kind = next((it for it in REGION_KINDS if member(table, it)), "")
+    file = member(table, kind) if kind in FORMATS else None
+    if kind == "dxf":
+        kind = format_of(str(file))
+    usual, rare = FILE_FIELDS.get(kind, ((kind, "depth") if kind else (), ()))
+    kinds = keys_of(RegionKeys)
+    fields = _fields({key: kinds[key] for key in (*usual, *rare)}, place, table, units)
+    for field, key in zip(fields, (*usual, *rare), strict=True):
+        field["rare"], field["help"] = key in rare, REGION_HELP.get(key, "")
+        if kind == "step":
+            field["default"] = STEP_DEFAULTS.get(key)
+        if kind == "svg" and key in ("pick", "origin"):
+            field["help"] += ". y runs up from the page's lower left corner"
+    return {
+        "key": place,
+        "inside": place == "space.inside",
+        "solid": kind == "step",
+        "name": str(member(table, "name") or file or kind),
+        "table": json.loads(json.dumps(table, default=str), parse_constant=str),
+        "fields": fields,
+    }
 
 
 def _fields(keys: Mapping[str, Kind], path: str, given: Mapping[str, Any], units: str) -> list[Field]:
@@ -105,6 +135,7 @@ def _fields(keys: Mapping[str, Kind], path: str, given: Mapping[str, Any], units
         if key == "each" or (key == "slider" and isinstance(value, dict)):
             continue
         choice = kind.mark(OneOf) or next((it.mark(OneOf) for it in kind.parts), None)
+        row = kind.mark(Row) or next((it.mark(Row) for it in kind.parts if ONE_OR_MORE in kind.marks), None)
         fields.append(
             {
                 "key": f"{path}.{key}",
@@ -114,6 +145,7 @@ def _fields(keys: Mapping[str, Kind], path: str, given: Mapping[str, Any], units
                 "choices": choice.words if choice else (),
                 "required": kind.required,
                 "default": kind.default if type(kind.default) in (str, float, int) else None,
+                "form": row.form if row else None,
                 "value": _written(value),
             }
         )

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from cadlink.analysis import summary
@@ -15,6 +16,7 @@ from cadlink.core.arrays import Points
 from cadlink.export import colors
 from cadlink.export.charts.plots import design_plots, load_plots, transfer_plots
 from cadlink.geometry.contour import Contour, bounds_of, rings_of, xy
+from cadlink.geometry.regions import Obstacle, cavities
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import input_text
 from cadlink.mechanisms.plot import Plot
@@ -47,6 +49,15 @@ def _plot(plot: Plot) -> dict[str, Any]:
     return vars(plot) | {"curves": curves, "notes": [asdict(note) for note in plot.notes]}
 
 
+def _room(study: Study, obstacle: Obstacle) -> list[float] | None:
+    """The box about a housing, or about the largest cavity of an obstacle."""
+    area = obstacle.region.shape(study.tolerance)
+    if not obstacle.housing:
+        hollows = shapely.get_parts(cavities(area, study.envelope))
+        area = max(hollows, key=lambda it: it.area, default=shapely.Polygon())
+    return None if area.is_empty else list(area.bounds)
+
+
 def scene_of(study: Study) -> dict[str, Any]:
     """What has to follow a slider at once. The mechanism is in its own frame, so that the page can drag it."""
     design, linkage, placement = study.design, study.linkage, study.design.placement
@@ -73,7 +84,8 @@ def scene_of(study: Study) -> dict[str, Any]:
 
     motion, paint, worst = move(linkage, inputs), colors.link_colors(linkage), study.worst
     swept = rings_of(study.envelope.simplify(fine))
-    corners = [corner for it in study.shown_obstacles for corner in bounds_of(it.region.contours)]
+    deep = [it for it in study.obstacles if it.region.solid or it.region.depth]
+    corners = [corner for it in (*study.shown_obstacles, *deep) for corner in bounds_of(it.region.contours)]
     return {
         "name": study.project.name,
         "type": design.type,
@@ -103,8 +115,16 @@ def scene_of(study: Study) -> dict[str, Any]:
         "brackets": own(study.frame.brackets),
         "edges": _path((placement.unplaced(np.asarray(edge)) for edge in study.frame.edges), ""),
         "regions": [
-            {"housing": it.housing, "shape": shape(it.region.contours)} for it in study.shown_obstacles
+            {
+                "housing": it.housing,
+                "shape": shape(it.region.contours),
+                "name": it.name,
+                "room": _room(study, it),
+                "deep": any(it.name == other.name for other in deep),
+            }
+            for it in study.shown_obstacles
         ],
+        "silhouettes": [shape(it.region.contours) for it in deep],
         "bounds": list(study.envelope.bounds),
         "shown": xy([*corners, *bounds_of(study.frame.grounds)]).tolist(),
         "verdict": worst

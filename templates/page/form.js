@@ -34,23 +34,27 @@ export class Form {
   }
 
   #build(groups, fresh) {
-    const opened = [...this.root.querySelectorAll("details")].map((it) => it.open);
+    const opened = [...this.root.querySelectorAll(":scope > details")].map((it) => it.open);
+    const unfolded = [...this.root.querySelectorAll(".region details[open]")].map((it) => it.dataset.key);
     const [old, focused] = [this.#fields, document.activeElement.id];
     this.#fields = new Map();
     const rows = (fields) =>
       fields.map((data) => {
         const known = !fresh && old.get(data.key);
-        const same = known && known.data.unit === data.unit && known.data.kind === data.kind;
+        const same = known && known.data.unit === data.unit && known.data.kind === data.kind && known.data.help === data.help;
         this.#fields.set(data.key, same ? known : new Field(data, (value) => this.change({ [data.key]: value })));
         return this.#fields.get(data.key).element;
       });
     const region = (it, index) => {
       const move = (role) => this.moveRegion(this.regions[index], role);
       const role = html("select", { "aria-label": `Role of ${it.name}`, onchange: () => move(role.value) },
-        html("option", { value: "inside", selected: it.inside }, "stay inside"),
+        html("option", { value: "inside", selected: it.inside, disabled: it.solid }, "stay inside"),
         html("option", { value: "keep_out", selected: !it.inside }, "keep out"));
       const remove = html("button", { "aria-label": `Remove ${it.name}`, onclick: () => move(null) }, "×");
-      return html("div", { class: "region" }, html("div", {}, html("b", {}, it.name), role, remove), rows(it.fields));
+      const [usual, rare] = [false, true].map((wanted) => it.fields.filter((field) => field.rare === wanted));
+      const open = unfolded.includes(it.key) || rare.some((field) => field.value);
+      return html("div", { class: "region" }, html("div", {}, html("b", {}, it.name), role, remove), rows(usual),
+        rare.length > 0 && html("details", { open, "data-key": it.key }, html("summary", {}, "More"), rows(rare)));
     };
     this.root.replaceChildren(...groups.map((group, index) =>
       html("details", { open: opened[index] ?? group.open }, html("summary", {}, group.title), rows(group.fields),
@@ -82,7 +86,7 @@ class Field {
     this.element.append(this.problem);
   }
 
-  #control({ key: id, kind, choices, required, label, default: usual }, change) {
+  #control({ key: id, kind, choices, required, label, form, default: usual }, change) {
     const words = (choice) => choice.replaceAll("_", " ");
     if (kind === "flag") return html("input", { id, type: "checkbox", onchange: ({ target }) => change(target.checked) });
     if (kind === "choice") {
@@ -102,7 +106,7 @@ class Field {
       const bare = kind === "list" && text && !text.startsWith("[");
       change(bare ? text.split(",").map((it) => (/^\s*-?\d+(\.\d+)?\s*$/.test(it) ? Number(it) : it.trim())) : text.replaceAll("\n", " "));
     };
-    const placeholder = kind === "table" ? "name = value, …" : usual;
+    const placeholder = kind === "table" ? "name = value, …" : usual ?? form;
     const [oninput, onblur] = ["add", "remove"].map((mark) => () => this.input.classList[mark]("typing"));
     const shared = { id, spellcheck: "false", placeholder, onchange: send, oninput, onblur };
     const onkeydown = (event) => {

@@ -22,6 +22,7 @@ let [resting, problem] = [0, null];
 function change(changes) {
   for (const key of Object.keys(changes)) fitted.delete(key);
   session.change(changes);
+  if ("space.inside.pick" in changes) enterHousing();
   if ("units" in changes) tell(`All bare numbers are now read as ${changes.units}; none was converted.`);
 }
 
@@ -61,7 +62,7 @@ function show({ form: groups, scene, error }, { key, fresh, latest }) {
     player.show(scene);
     sections($("#figures"), scene.sections);
     $("#verdict").replaceWith(html("div", { id: "verdict", role: "status", "data-word": scene.verdict?.word },
-      scene.verdict?.text ?? `No space is given. Drop a DXF housing of up to ${setup.upload_megabytes} MB on the page.`));
+      scene.verdict?.text ?? `No space is given. Drop a DXF, SVG or STEP housing of up to ${setup.upload_megabytes} MB on the page.`));
   }
   clearTimeout(resting);
   delete document.body.dataset.ready;
@@ -125,21 +126,27 @@ function take(file, role) {
     const { draft } = session;
     if (token === undefined) return session.open({ ...draft, spec, name: file.name.slice(0, -5) });
     // A file that the spec already names takes the place of that one.
-    const named = [...draft.spec.matchAll(/^[^#\n]*?\b(?:dxf|outline|table|title_block)\s*=\s*["']([^"']+)["']/gim)]
+    const named = [...draft.spec.matchAll(/^[^#\n]*?\b(?:dxf|svg|step|outline|table|title_block)\s*=\s*["']([^"']+)["']/gim)]
       .map((it) => it[1].replace(/\\+/g, "/")).filter((it) => it.split("/").at(-1) === file.name);
     const files = { ...draft.files, ...Object.fromEntries([file.name, ...named].map((name) => [name, token])) };
     if (named.length && !role) return session.open({ ...draft, files }, { fresh: false });
     session.draft = { ...draft, files };
-    const taken = form.regions.filter((it) => it.name.startsWith(file.name) && !(it.inside && role !== "keep_out")).length;
-    placeRegion({ table: { name: file.name + (taken ? ` ${form.regions.length + 1}` : ""), dxf: file.name } }, role ?? "inside");
-    await session.settled();
-    if (!problem && role !== "keep_out") await enterHousing();
+    const format = /\.(step|stp|p21)$/i.test(file.name) ? "step" : /\.svg$/i.test(file.name) ? "svg" : "dxf";
+    const replaces = role !== "keep_out" && format !== "step";
+    const taken = form.regions.some((it) => it.name.startsWith(file.name) && !(it.inside && replaces));
+    const name = file.name + (taken ? ` ${form.regions.length + 1}` : "");
+    // A solid is the housing's material.
+    placeRegion({ table: { name, [format]: file.name } }, format === "step" ? "keep_out" : role ?? "inside");
+    if (role !== "keep_out") await enterHousing(name);
   });
 }
 
 // A housing is seldom drawn about the origin.
-async function enterHousing() {
-  const { bounds, shown: [low, high], placement } = stage.scene;
+async function enterHousing(name) {
+  await session.settled();
+  const { room } = stage.scene?.regions.find((it) => (name ? it.name === name : it.housing)) ?? {};
+  if (problem || !room) return;
+  const [{ bounds, placement }, low, high] = [stage.scene, room.slice(0, 2), room.slice(2)];
   if ([0, 1].every((axis) => bounds[axis] < high[axis] && low[axis] < bounds[axis + 2])) return;
   const shift = (axis) => (low[axis] + high[axis] - bounds[axis] - bounds[axis + 2]) / 2;
   change({ "placement.origin": placement.origin.map((it, axis) => rounded(it + shift(axis), 6)) });

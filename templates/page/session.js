@@ -60,6 +60,7 @@ export class Session {
   }
 
   async #run() {
+    document.body.classList.add("waiting");
     try {
       for (let sent; sent !== this.version; ) {
         sent = this.version;
@@ -73,6 +74,7 @@ export class Session {
       }
     } finally {
       this.#flight = null;
+      document.body.classList.remove("waiting");
     }
   }
 }

@@ -4,6 +4,9 @@ import { rounded, roundStep, svg } from "./dom.js";
 
 const HANDLE = 64;
 
+// What a solid blocks changes with the links, and its silhouette does not.
+const extent = (scene) => JSON.stringify(scene && [scene.silhouettes, scene.regions.filter((it) => !it.deep).map((it) => it.shape)]);
+
 export class Stage {
   scene = null;
   #pose = 0;
@@ -30,7 +33,7 @@ export class Stage {
 
   // `latest` says that no edit is on its way, so that the scene's placement is the one wanted.
   show(scene, fresh, latest) {
-    const moved = fresh || JSON.stringify(scene.regions) !== JSON.stringify(this.scene?.regions);
+    const moved = fresh || extent(scene) !== extent(this.scene);
     this.scene = scene;
     if (fresh || (latest && !this.dragging)) this.placement = scene.placement;
     const path = (name, d, more) => svg("path", { class: name, d, ...more });
@@ -126,7 +129,8 @@ export class Stage {
     this.mechanism.setAttribute("transform", this.#placed());
     const reach = (root.clientWidth + root.clientHeight) / view.scale;
     const around = `M${view.x - reach} ${view.y - reach}h${2 * reach}v${2 * reach}h${-2 * reach}Z`;
-    this.solids.replaceChildren(...scene.regions.map((it) => svg("path", { class: "solid", d: it.shape + (it.housing ? around : "") })));
+    this.solids.replaceChildren(...scene.silhouettes.map((d) => svg("path", { class: "silhouette", d })),
+      ...scene.regions.map((it) => svg("path", { class: "solid", d: it.shape + (it.housing ? around : "") })));
     this.labels = Object.entries(scene.joints).map(([name, places]) => [places, svg("text", {}, name)]);
     const length = roundStep(110 / view.scale);
     const [right, bottom] = [root.clientWidth - 12, root.clientHeight - 8];

@@ -7,7 +7,7 @@ import pytest
 import cadlink
 from cadlink.mechanisms.record import TYPES
 
-from support import EXAMPLES, PRESS
+from support import EXAMPLES, PRESS, need_example
 
 
 @pytest.fixture
@@ -84,6 +84,37 @@ def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
     assert all(2000 < it.x < 2800 and 0 < it.y < 1500 for it in centers)
     assert [cli("check", spec).status, cli("draw", spec, "-o", "again.dxf").status] == [0, 0]
     assert Path("again.dxf").read_bytes() == drawing.read_bytes()
+
+
+def test_a_refused_drawing_is_read_once_a_face_is_picked(page, cli):
+    drawing = (
+        '<svg width="2000mm" height="500mm" viewBox="0 0 2000 500" fill="none" stroke="red" stroke-width=".2">'
+        '<rect x="1000" y="20" width="600" height="300"/><path d="M0 0h90v90"/></svg>'
+    )
+    Path("sheet.svg").write_text(drawing)
+    drop(page, "sheet.svg", drawing)
+    shows(page, "#notice", "a contour is open")
+    enter(page, "space.inside.pick", "1300, 330")
+    shows(page, "#verdict", "from 'sheet.svg'")
+    shows(page, "#verdict", "Fits")
+    page.click('[aria-label="Remove tie rod"]')
+    page.locator(".region", has_text="tie rod").wait_for(state="detached")
+    assert cli("check", downloaded(page, "toml")).out.splitlines()[-1] == page.inner_text("#verdict")
+
+
+def test_a_step_housing_shows_what_it_blocks_at_the_depths_of_the_links(page, cli):
+    need_example("step-housing")
+    model = (EXAMPLES / "step-housing.step").read_text()
+    Path("case.STP").write_text(model)
+    drop(page, "a.toml", PRESS + "[links]\nthickness = 8\ngap = 4\n")
+    shows(page, "#verdict", "No space")
+    drop(page, "case.STP", model)
+    shows(page, "#verdict", "Collides")
+    enter(page, "space.keep_out.1.at", "8")
+    shows(page, "#verdict", "Fits")
+    # The wall, the cavity and the boss.
+    assert page.get_attribute(".solid", "d").count("Z") == 3
+    assert cli("check", downloaded(page, "toml")).out.splitlines()[-1] == page.inner_text("#verdict")
 
 
 def test_an_impossible_requirement_says_what_can_be_reached(page):
