@@ -11,7 +11,7 @@ from cadlink.analysis.study import Study
 from cadlink.core.arrays import Points, Reals
 from cadlink.core.errors import NoSolutionError
 from cadlink.fitting.candidate import Candidate, Swept
-from cadlink.fitting.depths import Layer, Layers, Span, has_depths
+from cadlink.fitting.depths import Layer, Span, has_depths, layers_near
 from cadlink.fitting.distance_field import DistanceField
 from cadlink.geometry.contour import as_points, box_about, xy
 from cadlink.geometry.regions import cavities
@@ -43,7 +43,7 @@ class FreeSpace:
 
     def __init__(self, study: Study, candidate: Candidate, initial_center: complex, tolerance: float) -> None:
         self.initial_center, self.radius, self.tolerance = initial_center, candidate.radius, tolerance
-        self.clearance, self._swept = study.project.space.clearance, candidate.area
+        self._study, self._swept, self.clearance = study, candidate.area, study.project.space.clearance
         shapes = [(it, it.region.shape(tolerance / 2)) for it in study.obstacles]
         flat = [(it, shape) for it, shape in shapes if not has_depths(it)]
         self._blocked = shapely.union_all([shape for it, shape in flat if not it.housing])
@@ -51,7 +51,6 @@ class FreeSpace:
         low, high = box_about(np.concatenate([[initial_center], *(as_points(it) for _, it in shapes)]))
         margin = OPEN_END * self.radius * (1 + 1j)
         self._world = shapely.box(*xy([low - margin, high + margin]).ravel())
-        self._layers = Layers(study, self._world, tolerance)
         self._rooms: dict[Span, Room | None] = {}
         self._flat = self._flat_room()
         rooms = [room for _, room in self.pairs(candidate)]
@@ -92,7 +91,7 @@ class FreeSpace:
         found = []
         for span, swept in candidate.spans.items():
             if span not in self._rooms:
-                layers = self._layers.near(span, candidate.spans)
+                layers = layers_near(self._study, span, self._world, self.tolerance)
                 self._rooms[span] = self._room_among(layers) if layers else None
             if room := self._rooms[span]:
                 found.append((swept, room))
