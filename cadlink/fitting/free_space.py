@@ -53,10 +53,12 @@ class FreeSpace:
         self._world = shapely.box(*xy([low - margin, high + margin]).ravel())
         self._rooms: dict[Span, Room | None] = {}
         self._flat = self._flat_room()
-        rooms = [room for _, room in self.pairs(candidate)]
-        enclosed = [room for room in rooms if not room.walls.is_empty]
+        self._housing: Room | None = None
+        enclosed = [room for _, room in self.pairs(candidate) if not room.walls.is_empty]
         self.open = not enclosed
         if enclosed:
+            walls = shapely.union_all([room.walls for room in enclosed])
+            self._housing = Room(DistanceField(walls, self.radius, inverted=True), walls)
             low, high = box_about(np.concatenate([as_points(room.field.area) for room in enclosed]))
             # Parts that pass over the walls may reach beyond them.
             all_within = self._flat in enclosed or len(enclosed) > len(candidate.spans)
@@ -97,6 +99,9 @@ class FreeSpace:
                 found.append((swept, room))
         if not found or self._inside is not None or not self._blocked.is_empty:
             found.append((candidate.whole, self._flat))
+        if self._housing and all(room.walls.is_empty for _, room in found):
+            # A deeper stack may reach into the cover, and see no cavity. Outside the housing is no answer.
+            found.append((candidate.whole, self._housing))
         return found
 
     def probes(self, candidate: Candidate, center: complex, most: int) -> list[Points]:
@@ -125,9 +130,10 @@ class FreeSpace:
 
     def cover(self, candidate: Candidate) -> tuple[Swept, Layer] | None:
         """Parts that have no room in the housing for want of depth, and the layer that takes it."""
-        pairs = self.pairs(candidate)
-        housing = shapely.union_all([room.walls for _, room in pairs])
-        for swept, room in pairs:
+        if not self._housing:
+            return None
+        housing = self._housing.walls
+        for swept, room in self.pairs(candidate):
             for layer in room.layers:
                 if (housing - layer.area).area < min(swept.area.area, housing.area / 2):
                     return swept, layer

@@ -10,6 +10,9 @@ import shapely
 
 import cadlink
 from cadlink import Fit, Project, Region, Space
+from cadlink.analysis.study import Study
+from cadlink.fitting.search import Search
+from cadlink.kinematics.placement import Placement
 
 from designs import poses
 from support import EXAMPLES, need_example, need_module
@@ -70,6 +73,19 @@ def test_a_wall_that_only_the_first_plane_meets_holds_only_that():
     found = fit(inside=dataclasses.replace(BOX, depth=(0, 12)))
     assert found.fits
     assert shapely.within(poses(found.project, steps=50)["crank"][0], BOX.shape()).all()
+
+
+def test_a_design_whose_stack_reaches_into_the_cover_is_not_stood_beside_the_housing():
+    wall = dataclasses.replace(
+        BOX, contours=BOX.contours + Region.box(-120, -120, 380, 120).contours, depth=(0, 28)
+    )
+    lid = Region.box(-120, -120, 380, 120, depth=(28, 30))
+    study = Study.of(Project(PRESS, links=LINKS, space=Space(keep_out=[wall, lid], clearance=3)))
+    search = Search(study, None)
+    given = search.designs.given
+    deeper = dataclasses.replace(given, spans={(4, 36): given.whole})
+    assert search.free.gap(given, Placement()) > 3
+    assert search.free.gap(deeper, Placement(origin=1000j)) < 0
 
 
 def test_it_finds_the_way_into_a_step_housing_and_keeps_the_keys(cli, spec):
