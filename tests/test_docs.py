@@ -13,7 +13,7 @@ import pytest
 import cadlink
 from cadlink.mechanisms.record import TYPES
 
-from support import EXAMPLES, PRESS, ROOT
+from support import EXAMPLES, PRESS, ROOT, need_module
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [
@@ -78,6 +78,9 @@ def parameters_of(subject):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_docstring_gives_each_parameter_and_an_example_that_runs(name, tmp_path, monkeypatch, quick_build):
     monkeypatch.chdir(tmp_path)
+    if name == "assembly":
+        need_module("build123d")
+        monkeypatch.setattr("cadlink.export.solids.available", lambda: True)
     text = inspect.getdoc(PUBLIC[name])
     described = ", ".join(re.findall(r"(?m)^(\w[\w, ]*) : ", text)).split(", ")
     assert [it for it in parameters_of(PUBLIC[name]) if it not in described] == []

@@ -20,7 +20,8 @@ from cadlink.fitting.constraint import PlacementConstraint, constraint_of
 from cadlink.fitting.depths import Span, has_depths
 from cadlink.geometry.contour import xy
 from cadlink.geometry.depths import Prism
-from cadlink.geometry.envelope import united
+from cadlink.geometry.envelope import link_envelope, united
+from cadlink.geometry.shapes import Disc
 from cadlink.geometry.sweep import Sweep
 from cadlink.mechanisms.design import Design, length_text
 from cadlink.mechanisms.freedom import Freedom, Values, freedom_of
@@ -86,8 +87,10 @@ class DesignSpace:
         for name, part in study.prisms.items():
             if name in study.link_envelopes:
                 area = study.link_envelopes[name]
-            else:
+            elif isinstance(part.outline, Disc):
                 area = self._pin_envelope(study, part)
+            else:
+                area = link_envelope(study.linkage, part.body, part.outline, self.tolerance)
             areas[part.back, part.front][name] = area
         return {
             span: Swept(united(it.values(), self.tolerance).simplify(self.tolerance / 2), radius, tuple(it))

@@ -25,7 +25,9 @@ BOX = Region.box(-112, -112, 372, 112)
 
 def fit(*keep_out, inside=BOX, **options):
     space = Space(inside=inside, keep_out=keep_out, clearance=3)
-    return cadlink.fit(Project(PRESS, links=LINKS, space=space, fit=Fit(keep=["dimensions", "mirror"], **options)))
+    return cadlink.fit(
+        Project(PRESS, links=LINKS, space=space, fit=Fit(keep=["dimensions", "mirror"], **options))
+    )
 
 
 @pytest.mark.parametrize(("height", "fits"), [(12.9, True), (13.5, False)])
