@@ -1,5 +1,7 @@
 """The `cadlink` command: a thin shell over the public functions. Each command imports only what it uses."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -79,4 +81,8 @@ def main(arguments: list[str] | None = None) -> int:
 def run() -> None:
     """The program. A kill unwinds like Ctrl-C, so that drafts are removed and ffmpeg is stopped."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.argv[1:2] == ["inspect"]:
+        # It ends once the drawing is read, and freeing that object by object would add a fifth to its time.
+        gc.disable()
+        atexit.register(gc.freeze)
     sys.exit(main())

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.core.arrays import Points
 from cadlink.geometry.contour import cross, point_array, xy
 from cadlink.inputs.dxf.arrangement import merged, noded
-from cadlink.inputs.dxf.edges import Edges, filled_in, sides_of
+from cadlink.inputs.dxf.edges import Edges, boxes_of, filled_in, sides_of
 from cadlink.inputs.dxf.network import loose_ends
 
 # The widest opening that counts as a gap, over the length of the contour that it would close: between two
@@ -37,15 +37,14 @@ def gaps_of(face: BaseGeometry, loose: np.ndarray, picks: Sequence[complex]) -> 
         return Gaps([], [])
     lines = np.append(shapely.get_rings(shapely.get_parts(face)), loose)
     sides = sides_of(lines)[0]
-    bridges = _bridges(sides, WALL_GAP * face.length)
+    tips = loose_ends(sides)
+    bridges = _bridges(sides, tips, WALL_GAP * face.length)
     if not len(bridges):
         return Gaps([], [])
     spans = bridges.ends - bridges.starts
     # A bridge runs a hair through the line that it meets, so that rounding cannot leave it short.
     hairs = spans / abs(spans) * 1e-11 * abs(bridges.tips).max()
-    closing = Edges.straight(
-        bridges.starts, bridges.ends + np.where(np.isin(bridges.ends, sides.tips), 0, hairs)
-    )
+    closing = Edges.straight(bridges.starts, bridges.ends + np.where(np.isin(bridges.ends, tips), 0, hairs))
     pieces = shapely.get_parts(shapely.polygonize(noded(np.append(lines, closing.lines(1)))))
     shapely.prepare(face)
     pieces = pieces[shapely.contains(face, shapely.point_on_surface(pieces))]
@@ -116,9 +115,8 @@ class _Chambers:
         return False
 
 
-def _bridges(sides: Edges, reach: float) -> Edges:
+def _bridges(sides: Edges, tips: Points, reach: float) -> Edges:
     """From each loose end to the nearest other, or to a line within `reach` that is much nearer."""
-    tips = loose_ends(sides)
     if not len(tips):
         return sides[:0]
     order = np.argsort(sides.tips)
@@ -140,8 +138,8 @@ def _bridges(sides: Edges, reach: float) -> Edges:
 
 def _first_hits(sides: Edges, tips: Points, rays: Points) -> Points:
     """Where the nearest of each tip's rays meets a side; NaN where none does."""
-    fans = shapely.multipoints(xy(np.column_stack([tips, tips[:, None] + rays])))
-    tip, side = shapely.STRtree(sides.lines(1)).query(fans)
+    fans = np.asarray(shapely.multipoints(xy(np.column_stack([tips, tips[:, None] + rays]))))
+    tip, side = shapely.STRtree(fans).query(boxes_of(sides.starts, sides.ends, np.zeros(len(sides))))[::-1]
     along, offsets = (sides.ends - sides.starts)[side, None], (sides.starts[side] - tips[tip])[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         turn = cross(rays[tip], along)

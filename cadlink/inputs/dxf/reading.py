@@ -13,7 +13,7 @@ from cadlink.core.units import number_text
 from cadlink.geometry.contour import Contour, as_points, box_about
 from cadlink.geometry.regions import Region
 from cadlink.inputs.dxf.arrangement import Arrangement
-from cadlink.inputs.dxf.edges import Edges, lines_of
+from cadlink.inputs.dxf.edges import Edges
 from cadlink.inputs.dxf.enclosure import Flaws, flaws_of, islands_of, material, narrowest_gap
 from cadlink.inputs.dxf.faces import Face, largest_faces, pick_advice
 from cadlink.inputs.dxf.frame import Frame
@@ -66,6 +66,8 @@ class Reading:
     layers: list[str]
     plane: str
     warnings: list[str]
+    # The curves that bear on the region.
+    linework: Linework
     sheet: Sheet | None = None
     area: BaseGeometry = field(default_factory=shapely.Polygon)
     contours: list[Contour] = field(default_factory=list)
@@ -113,9 +115,10 @@ def pick(reading: Reading, sheet: Sheet, picks: Sequence[complex], ignore_loose:
     reading.gaps = found.gaps.leaks + found.gaps.inner
     reading.obstructed = not ignore_loose and bool(len(found.loose) or len(found.tangle))
     reading.healed = sheet.healed(*box_about(as_points(found.area)))
-    flattened = lines_of([it for it in sheet.linework.chains if it.flattened], sheet.chord_error)
-    shapely.prepare(found.area)
-    if shapely.dwithin(found.area, flattened, 2 * found.arrangement.snap).any():
+    reading.linework = sheet.linework.about(
+        found.area, found.arrangement.snap + found.arrangement.coarsest, sheet.chord_error
+    )
+    if any(chain.flattened for chain in reading.linework.chains):
         reading.error += sheet.chord_error
     if not found.arrangement.are_exact(reading.contours):
         reading.error += sheet.chord_error

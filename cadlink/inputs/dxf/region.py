@@ -72,7 +72,7 @@ def read(
     frame = Frame(complex(*keys.origin or (0, 0)), file_unit * (keys.scale or 1) / unit, units)
     with about(file):
         walk, plane = _walk_in_its_plane(document, keys, frame, join, tolerance)
-    reading = Reading(file, sorted(walk.layers.values()), plane, warnings=warnings + walk.warnings)
+    reading = Reading(file, sorted(walk.layers.values()), plane, warnings + walk.warnings, walk.linework)
     if plane != (keys.plane or "XY"):
         reading.warnings.append(
             f'it is drawn in the {plane} plane, and is read there; plane = "{plane}" says so'
@@ -133,15 +133,11 @@ def _shape(reading: Reading, walk: Walk, keys: FileKeys, frame: Frame, tolerance
         pick(
             reading, sheet, [sheet.frame.from_file(complex(*it)) for it in keys.pick], bool(keys.ignore_loose)
         )
-        if reading.picked:
-            linework = linework.about(
-                reading.picked.area, sheet.arrangement.snap + sheet.arrangement.coarsest, tolerance
-            )
-    reading.warnings += stroke_warnings(linework, walk, tolerance)
+    reading.warnings += stroke_warnings(reading.linework, walk, tolerance)
     if sheet:
         if not keys.pick:
             enclose(reading, sheet)
-        reading.warnings += circle_warnings(linework, sheet.frame)
+        reading.warnings += circle_warnings(reading.linework, sheet.frame)
 
 
 def _sheet_of(walk: Walk, frame: Frame, tolerance: float, keep_spikes: bool) -> Sheet | None:

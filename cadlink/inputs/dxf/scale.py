@@ -99,7 +99,7 @@ class ScaleSigns:
         if len(scales) > len(others) or len(values) > 1:
             return (
                 f"its {source} show parts drawn at {ratios}, and all is read {read}; set scale to that of "
-                f"the view that you use: {' or '.join([*values, '1 for true size'])}"
+                f"the view that you use: {' or '.join([*(it for it in values if it != '1'), '1 for true size'])}"
             )
         return (
             f"its {source} show it drawn at {ratios}, and it is read {read}; if so, set scale = {values[0]}"

@@ -1,5 +1,6 @@
 """Polylines for splines and ellipses, with a proved distance from the curve."""
 
+import itertools
 import math
 from functools import lru_cache
 
@@ -17,15 +18,17 @@ FINEST = 1e-9
 
 def flatten_nurbs(controls: Points, weights: Reals, knots: Reals, degree: int, tolerance: float) -> Points:
     """A rational piece lies in the hull of its Bézier points, and is halved until that hull is thin enough."""
+    knot_values, own_weights = tuple(knots.tolist()), set(weights.tolist())
     sound = 1 <= degree <= HIGHEST_DEGREE and len(knots) == len(controls) + degree + 1 > 2 * degree + 1
-    if not (sound and len(weights) == len(controls) and (weights > 0).all() and (np.diff(knots) >= 0).all()):
+    rising = all(low <= high for low, high in itertools.pairwise(knot_values))
+    if not (sound and rising and len(weights) == len(controls) and all(it > 0 for it in own_weights)):
         raise InputError("its degree, knots and weights do not fit together")
-    origin = controls[0]
-    tolerance = max(tolerance, FINEST * float(np.abs(controls - origin).max()))
     if knots[degree] == knots[len(controls)]:
         return controls[:1]
-    spans, blend = _bezier_blend(tuple(knots.tolist()), degree)
-    if (weights == weights[0]).all():
+    origin = controls[0]
+    tolerance = max(tolerance, FINEST * max(map(abs, (controls - origin).tolist())))
+    spans, blend = _bezier_blend(knot_values, degree)
+    if len(own_weights) == 1:
         pieces = (blend @ (controls - origin)[spans][..., None])[..., 0]
         return np.asarray(origin + _flatten_beziers(pieces, tolerance))
     moved = (controls - origin) * weights
@@ -69,21 +72,23 @@ def _bernstein(degree: int, steps: int) -> Reals:
 
 
 def _flatten_beziers(pieces: Points, tolerance: float) -> Points:
-    """In n even steps, a chord is within max|second derivative| / 8n² of the curve."""
-    degree = pieces.shape[1] - 1
-    bends = abs(pieces[:, 2:] - 2 * pieces[:, 1:-1] + pieces[:, :-2]).max(axis=1, initial=0)
-    steps = np.ceil(np.sqrt(degree * (degree - 1) * bends / (8 * tolerance))).astype(int)
-    # A straight piece may still have uneven control points.
-    chords = pieces[:, -1:] - pieces[:, :1]
-    thin = abs(((pieces - pieces[:, :1]) * chords.conj()).imag) <= tolerance * abs(chords)
-    if thin.all(axis=1).any():
-        steps[point_distance(pieces, pieces[:, :1], pieces[:, -1:]).max(axis=1) <= tolerance] = 1
-    if steps.sum() > MOST_POINTS:
+    steps = [_steps(piece, tolerance) for piece in pieces.tolist()]
+    if sum(steps) > MOST_POINTS:
         raise InputError(f"it needs more than {MOST_POINTS} points")
-    runs = [
-        _bernstein(degree, max(count, 1)) @ piece for piece, count in zip(pieces, steps.tolist(), strict=True)
-    ]
+    runs = [_bernstein(len(piece) - 1, count) @ piece for piece, count in zip(pieces, steps, strict=True)]
     return np.concatenate([*runs, pieces[-1, -1:]])
+
+
+def _steps(piece: list[complex], tolerance: float) -> int:
+    """In n even steps, a chord is within max|second derivative| / 8n² of the curve."""
+    degree, chord = len(piece) - 1, piece[-1] - piece[0]
+    # A straight piece may still have uneven control points.
+    if chord:
+        along = [(point - piece[0]) / chord for point in piece[1:-1]]
+        if all(0 <= it.real <= 1 and abs(it.imag * chord) <= tolerance for it in along):
+            return 1
+    bend = max((abs(piece[at - 1] - 2 * piece[at] + piece[at + 1]) for at in range(1, degree)), default=0)
+    return max(1, math.ceil(math.sqrt(degree * (degree - 1) * bend / (8 * tolerance))))
 
 
 def _halves(pieces: Reals) -> tuple[Reals, Reals]:
