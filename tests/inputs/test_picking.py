@@ -175,11 +175,12 @@ def test_the_bounds_hold_the_distance_to_a_rib(model, saved):
 
 
 def test_fit_keeps_clear_of_a_rib(model, saved):
-    box(model, -150, -150, 700, 700)
-    model.add_line((-150, 250), (600, 250))
+    rib = [(-400, 20), (500, 20)]
+    box(model, -400, -300, 700, 300)
+    model.add_line(*rib)
     space = cadlink.Space(inside=cadlink.read_region(saved(), pick=(0, 0)), clearance=2)
     fitted = cadlink.fit(cadlink.Project(cadlink.quick_return(stroke=200, time_ratio=1.2), space=space))
-    assert cadlink.envelope(fitted.project).distance(shapely.LineString([(-150, 250), (600, 250)])) >= 2
+    assert cadlink.envelope(fitted.project).distance(shapely.LineString(rib)) >= 2
 
 
 @pytest.mark.parametrize("ignore_loose", [False, True])

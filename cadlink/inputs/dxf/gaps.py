@@ -49,8 +49,9 @@ def gaps_of(face: BaseGeometry, loose: np.ndarray, picks: Sequence[complex]) -> 
     shapely.prepare(face)
     pieces = pieces[shapely.contains(face, shapely.point_on_surface(pieces))]
     middles = (bridges.starts + bridges.ends) / 2
-    lefts, rights = (_holders(pieces, middles + 1e-4j * side * spans) for side in (1, -1))
-    chambers = _Chambers(pieces, face, _holders(pieces, np.array(picks)))
+    holders = _holders(pieces, np.concatenate([middles + 1e-4j * spans, middles - 1e-4j * spans, picks]))
+    lefts, rights, picked = np.split(holders, [len(spans), 2 * len(spans)])
+    chambers = _Chambers(pieces, face, picked)
     kept = []
     for index in np.argsort(-abs(spans)).tolist():
         if min(lefts[index], rights[index]) >= 0 and chambers.part(

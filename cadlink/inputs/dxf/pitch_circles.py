@@ -44,11 +44,14 @@ def circles_in(chains: Sequence[Chain], tolerance: float) -> list[Circle]:
     firsts = np.angle(np.where(arcs.bulges > 0, arcs.starts, arcs.ends) - centers).tolist()
     sweeps = abs(4 * np.arctan(arcs.bulges)).tolist()
     groups = defaultdict(list)
-    for index in np.flatnonzero(~np.isin(owners, mixed)).tolist():
-        groups[numbers[index]].append(index)
+    pure = np.flatnonzero(~np.isin(owners, mixed))
+    for index, number in zip(pure.tolist(), numbers[pure].tolist(), strict=True):
+        groups[number].append(index)
     found = [
         Circle(
-            complex(centers[its[0]]), float(radii[its[0]]), [curved[it] for it in sorted(set(owners[its]))]
+            complex(centers[its[0]]),
+            float(radii[its[0]]),
+            [curved[it] for it in sorted(set(owners[its].tolist()))],
         )
         for its in groups.values()
         if _go_round(sorted((firsts[it], sweeps[it]) for it in its), same / radii[its[0]])

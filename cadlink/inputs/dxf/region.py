@@ -167,11 +167,13 @@ def _sheet_of(walk: Walk, frame: Frame, tolerance: float, keep_spikes: bool) -> 
 
 
 def _unit_warnings(reading: Reading, declared: float | None, scale: float, frame: Frame) -> Iterator[str]:
+    if declared and declared <= 1:
+        return
     low, high = bounds_of(reading.contours)
     span, units = high - low, frame.units
     if not declared:
         yield f"it declares no units; read as {units} it is {frame.size(span)}. If that is wrong, set units"
-    elif declared > 1 and max(span.real, span.imag) * MM_PER_UNIT[units] > LARGEST_LIKELY * max(1, scale):
+    elif max(span.real, span.imag) * MM_PER_UNIT[units] > LARGEST_LIKELY * max(1, scale):
         yield (
             f"in the units that it declares it is {frame.size(span)}. Many files declare inches or metres "
             "and are drawn in mm; set units to say which is right"
