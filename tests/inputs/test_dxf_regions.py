@@ -10,9 +10,12 @@ import pytest
 import shapely
 from ezdxf.math import rational_bspline_from_arc
 from PIL import Image
+from scipy.interpolate import BSpline
 
 import cadlink
 from cadlink import InputError
+from cadlink.geometry.contour import xy
+from cadlink.inputs.dxf.splines import flatten_nurbs
 
 from support import EXAMPLES
 
@@ -322,6 +325,24 @@ def test_a_spline_stays_within_its_stated_error(drawn):
         shapely.points([it.xyz[:2] for it in curve.approximate(3000)]), region.shape().boundary
     )
     assert 0.001 < off.max() <= region.error == 0.01
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3, 5])
+@pytest.mark.parametrize("clamped", [False, True])
+def test_plain_splines_against_scipy(degree, clamped):
+    rng = np.random.default_rng(degree)
+    controls = rng.uniform(-50, 50, 9) + 1j * rng.uniform(-50, 50, 9)
+    # A straight stretch that runs past its end and back, and a double knot.
+    controls[:4] = [0, 30, -10, 20]
+    knots = np.sort(rng.uniform(0, 7, 10 + degree))
+    if degree > 1:
+        knots[degree + 2] = knots[degree + 1]
+    if clamped:
+        knots[:degree], knots[10:] = knots[degree], knots[9]
+    curve = BSpline(knots, xy(controls), degree)(np.linspace(knots[degree], knots[9], 2000))
+    path = xy(flatten_nurbs(controls, np.ones(9), knots, degree, 0.01))
+    assert shapely.distance(shapely.points(curve), shapely.LineString(path)).max() <= 0.01
+    assert path[[0, -1]] == pytest.approx(curve[[0, -1]])
 
 
 def test_flattening_counts_toward_the_clearance_bounds(drawn):
