@@ -52,7 +52,7 @@ def compare(title, design, link, joints):
         while outside_by(reference, union_of_poses(design, joints, steps, accuracy)) > TOLERANCE:
             steps = round(steps * 1.1)
         unions.append((steps, partial(union_of_poses, design, joints, steps, accuracy)))
-    bar = Study.of(cadlink.Project(design, links=cadlink.Links(width=WIDTH))).hardware.links[link]
+    bar = Study.of(cadlink.Project(design, links=cadlink.Links(width=WIDTH))).members.links[link]
     ours = link_envelope(design.linkage, link, bar, TOLERANCE)
     require(ours.covers(reference) and outside_by(ours, reference) <= TOLERANCE, f"the envelope of {title}")
     time, *others = best_times(

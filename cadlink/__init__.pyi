@@ -35,6 +35,9 @@ from .inputs.specs.writing import starter_spec as starter_spec
 from .jobs.batch import batch as batch
 from .jobs.build import build as build
 from .jobs.inspection import inspect as inspect
+from .machine.options import Carried as Carried
+from .machine.options import Hardware as Hardware
+from .machine.options import Joint as Joint
 from .machine.sizes import Links as Links
 from .machine.sizes import LinkSize as LinkSize
 from .mechanisms.crank_rocker.method import crank_rocker as crank_rocker

@@ -14,7 +14,7 @@ def envelope(subject: Subject, link: str | None = None) -> BaseGeometry:
     subject : Design or Project
         A bare design has default links, and no space, drive or loads.
     link : str, optional
-        The name of a link; by default all links.
+        The name of a link or of a carried part; by default all.
 
     Returns
     -------
@@ -31,11 +31,11 @@ def envelope(subject: Subject, link: str | None = None) -> BaseGeometry:
     10.0
     """
     study = Study.of(subject)
-    return study.envelope if link is None else study.link_envelopes[study.checked_link(link)]
+    return study.envelope if link is None else study.link_envelopes[study.checked_link(link, carried=True)]
 
 
 def outlines(subject: Subject, input: float) -> dict[str, BaseGeometry]:
-    """Each link with its holes at one input, after placement.
+    """Each link with its holes, and each carried part, at one input, after placement.
 
     Parameters
     ----------

@@ -85,6 +85,8 @@ class Cutting:
         The width of the cut, in the design's units: every contour moves half of it into the scrap.
     dxf_version : str, default "R2010"
         "R12", "R2000", "R2004", "R2007", "R2010", "R2013" or "R2018".
+    base_plate : bool, default True
+        False where the housing is the frame.
 
     Examples
     --------
@@ -96,6 +98,7 @@ class Cutting:
     hole_clearance: Distance = 0.0
     kerf: Distance = 0.0
     dxf_version: Annotated[str, OneOf(DXF_VERSIONS)] = "R2010"
+    base_plate: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dxf_version", "R" + str(self.dxf_version).strip().upper().removeprefix("R"))

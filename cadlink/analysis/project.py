@@ -1,7 +1,7 @@
 """A design together with everything else that a spec says about it."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Annotated
 
@@ -12,6 +12,7 @@ from cadlink.dynamics.applied import Force, Spring
 from cadlink.dynamics.drive import Drive
 from cadlink.dynamics.loads import Loads
 from cadlink.geometry.regions import Space
+from cadlink.machine.options import Carried, Hardware, Joint
 from cadlink.machine.sizes import Links
 from cadlink.mechanisms.design import Design
 
@@ -30,6 +31,12 @@ class Project:
         It names the output folder and the drawing.
     links : Links, optional
         The sizes of the links; by default in proportion to the mechanism.
+    joints : mapping of str to Joint, optional
+        The sizes of single joints.
+    hardware : Hardware, optional
+        Screws or bushings, a shaft and a frame. Without it the links are bare, on plain pins.
+    carries : sequence of Carried, optional
+        Parts that the links take along.
     space : Space, optional
         The regions to stay in and out of; by default none.
     drive : Drive, optional
@@ -60,6 +67,9 @@ class Project:
     _: KW_ONLY
     name: str = ""
     links: Links = field(default_factory=Links)
+    joints: Mapping[str, Joint] = field(default_factory=dict)
+    hardware: Hardware | None = None
+    carries: Annotated[Sequence[Carried], ONE_OR_MORE] = ()
     space: Space = field(default_factory=Space)
     drive: Drive | None = None
     loads: Loads | None = None
@@ -75,7 +85,7 @@ class Project:
         if not isinstance(self.name, str):
             raise InputError(f"name takes a str, not {type(self.name).__name__}")
         check_fields(self)
-        outlines = [size.outline for size in self.links.each.values()]
+        outlines = [size.outline for size in self.links.each.values()] + [it.region for it in self.carries]
         for region in filter(None, (self.space.inside, *self.space.keep_out, *outlines)):
             if region.units not in (None, self.design.units):
                 raise InputError(
@@ -83,6 +93,10 @@ class Project:
                     f'give read_region units="{self.design.units}"'
                 )
         object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name).strip() or self.design.type)
+
+    @property
+    def base_plate(self) -> bool:
+        return self.parts.base_plate and (self.hardware is None or self.hardware.base_plate)
 
     def _repr_html_(self) -> str:
         from cadlink.export.notebook import subject_html

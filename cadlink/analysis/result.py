@@ -8,8 +8,9 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis import result_types as typed
 from cadlink.analysis.study import Study, Subject
-from cadlink.geometry.clearance import Clearance
+from cadlink.geometry.clearance import Clearance, worst_of
 from cadlink.machine.links import Link
+from cadlink.machine.part import Part
 
 FORMAT = 1
 
@@ -98,6 +99,9 @@ def check(subject: Subject) -> typed.CheckResult:
           four are None without a region, and regions has them for each.
         - stack: planes by link, pin_lengths by joint, and depth; or None for those, and conflicts, each
           of link and pin or other_link.
+        - parts, with hardware: each with name, kind, made ("cut", "turned" or "bought"), designation,
+          material and depth as [back, front]. Then stack also has front_plate, the joints that one holds, and
+          space has frame, with the four keys of a region.
         - loads: None without loads. Else drive_torque in N·m or drive_force in N (peak, rms);
           drive_power in W (peak, mean), or None without a drive; the peak pin_forces and side_forces in
           N, with spring_forces and hand_force where they apply; and links (mass, center, inertia). A
@@ -115,11 +119,15 @@ def check(subject: Subject) -> typed.CheckResult:
     study = Study.of(subject)
     result: typed.CheckResult = {
         **solve(study.project),
-        "links": {name: _link(link) for name, link in study.hardware.links.items()},
+        "links": {name: _link(link) for name, link in study.members.links.items()},
         "space": _space(study),
         "stack": _stack(study),
         "loads": _loads(study),
     }
+    if study.project.hardware:
+        result["parts"] = [_part(part) for part in study.parts]
+        result["stack"]["front_plate"] = study.stack.front_joints
+        result["space"]["frame"] = _finding(worst_of(study.frame_clearances))
     # The warnings are taken out and put in again, so that they come last in result.json.
     del result["warnings"]  # type: ignore[misc]
     result["warnings"] = study.warnings
@@ -137,7 +145,18 @@ def _pair(point: complex) -> list[float]:
 def _link(link: Link) -> typed.LinkInfo:
     low, high = link.bounds
     length, width = _pair(high - low)
-    return {"length": length, "width": width, "thickness": link.thickness, "pins": dict(link.holes)}
+    return {"length": length, "width": width, "thickness": link.thickness, "pins": dict(link.pins)}
+
+
+def _part(part: Part) -> typed.PartInfo:
+    return {
+        "name": part.name,
+        "kind": part.kind,
+        "made": part.made,
+        "designation": part.designation,
+        "material": part.material,
+        "depth": [part.back, part.front],
+    }
 
 
 def _extent(area: BaseGeometry) -> typed.EnvelopeInfo:

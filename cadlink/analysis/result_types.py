@@ -47,6 +47,7 @@ class SpaceInfo(EnvelopeInfo, ClearanceInfo):
     tolerance: float
     links: dict[str, EnvelopeInfo]
     regions: dict[str, ClearanceInfo]
+    frame: NotRequired[ClearanceInfo]
 
 
 class StackInfo(TypedDict):
@@ -54,6 +55,16 @@ class StackInfo(TypedDict):
     pin_lengths: dict[str, float] | None
     depth: float | None
     conflicts: list[ConflictInfo]
+    front_plate: NotRequired[list[str]]
+
+
+class PartInfo(TypedDict):
+    name: str
+    kind: str
+    made: str
+    designation: str
+    material: str
+    depth: Floats
 
 
 class LoadsInfo(DriveInfo):
@@ -86,3 +97,4 @@ class CheckResult(SolveResult):
     space: SpaceInfo
     stack: StackInfo
     loads: LoadsInfo | None
+    parts: NotRequired[list[PartInfo]]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.analysis.framing import closed_to_frame, plain_plate_warnings
 from cadlink.analysis.project import Project
 from cadlink.analysis.warnings import warnings_of
 from cadlink.core.arrays import Points
@@ -19,17 +21,23 @@ from cadlink.dynamics.duty import Duty, duty_of
 from cadlink.dynamics.forces import Forces, forces_of
 from cadlink.dynamics.loads import Inertia, Loads, inertia_of
 from cadlink.geometry.arcs import fit_ring
-from cadlink.geometry.clearance import Clearance, check_obstacle, worst_of
+from cadlink.geometry.clearance import VERDICTS, Clearance, check_obstacle, worst_of
 from cadlink.geometry.contour import Contour, mapped, rings_of
 from cadlink.geometry.depths import Prism, blocked_between
 from cadlink.geometry.envelope import link_envelope, united
 from cadlink.geometry.regions import Obstacle, Space, obstacles_of
 from cadlink.geometry.solid_clearance import check_solid
-from cadlink.kinematics.motion import move
+from cadlink.kinematics.linkage import FRAME
+from cadlink.kinematics.motion import Motion, move
+from cadlink.machine.assembled import assembled_parts
+from cadlink.machine.carried import Cargo, cargo_of
 from cadlink.machine.frame import FrameSymbols, frame_symbols
-from cadlink.machine.links import Hardware, make_hardware
-from cadlink.machine.parts import Part, make_parts
-from cadlink.machine.prisms import prisms_of
+from cadlink.machine.links import Link, Members
+from cadlink.machine.part import Part
+from cadlink.machine.parts import bare_parts, plain_base_plate
+from cadlink.machine.plates import Frame, FrameMaker
+from cadlink.machine.prisms import bare_prisms, part_prisms, plate_prisms, silhouettes
+from cadlink.machine.sizing import Sizing
 from cadlink.machine.stack import Stack, find_stack
 from cadlink.mechanisms.design import Design
 
@@ -59,8 +67,10 @@ class Study:
         return study
 
     def variant(self, design: Design, tolerance: float) -> Study:
-        """The study of another design with the same links, in no space."""
-        return Study(replace(self.project, design=design, space=Space(tolerance=tolerance)))
+        """The study of another design with the same links, in no space. What they carry keeps its place on them."""
+        study = Study(replace(self.project, design=design, space=Space(tolerance=tolerance)))
+        study.cargo = self.cargo
+        return study
 
     @cached_property
     def tolerance(self) -> float:
@@ -75,17 +85,34 @@ class Study:
         return min(asked, size * COARSEST_TOLERANCE)
 
     @cached_property
-    def hardware(self) -> Hardware:
-        return make_hardware(self.linkage, self.project.links, self.units)
+    def members(self) -> Members:
+        project = self.project
+        play = project.parts.hole_clearance
+        return Sizing(
+            self.linkage, project.links, project.joints, project.hardware, play, self.units
+        ).members()
+
+    @cached_property
+    def cargo(self) -> dict[str, Cargo]:
+        return cargo_of(self.design, self.project.carries)
 
     @cached_property
     def obstacles(self) -> list[Obstacle]:
         return obstacles_of(self.project.space)
 
     @cached_property
+    def moving(self) -> dict[str, Prism]:
+        """All that moves, seen from the front."""
+        return silhouettes(self.members) | {
+            name: Prism(it.link, it.outline) for name, it in self.cargo.items()
+        }
+
+    @cached_property
     def _own_envelopes(self) -> dict[str, BaseGeometry]:
-        links = self.hardware.links
-        return {name: link_envelope(self.linkage, name, link, self.tolerance) for name, link in links.items()}
+        return {
+            name: link_envelope(self.linkage, it.body, it.outline, self.tolerance)
+            for name, it in self.moving.items()
+        }
 
     @cached_property
     def link_envelopes(self) -> dict[str, BaseGeometry]:
@@ -96,14 +123,33 @@ class Study:
         return self.placed(united(self._own_envelopes.values(), self.tolerance))
 
     @cached_property
+    def _all_prisms(self) -> dict[str, Prism]:
+        if self.members.hardware and not self.stack.conflicts:
+            found = part_prisms(self.linkage, self.members, self.stack, self.parts)
+        else:
+            found = bare_prisms(self.linkage, self.members, self.stack)
+        backs, fronts = zip(*self.stack.links.values(), strict=True)
+        for name, it in self.cargo.items():
+            found[name] = Prism(it.link, it.outline, *(it.depth or (min(backs), max(fronts))))
+        return found
+
+    @cached_property
     def prisms(self) -> dict[str, Prism]:
-        return prisms_of(self.linkage, self.hardware, self.stack)
+        """All that moves, each at its depths."""
+        return {name: it for name, it in self._all_prisms.items() if it.body != FRAME}
 
     def parts_facing(self, obstacle: Obstacle) -> dict[str, Prism]:
         """A region that blocks every depth needs no stack."""
-        if obstacle.region.depth or obstacle.region.solid:
-            return self.prisms
-        return {name: Prism(name, link) for name, link in self.hardware.links.items()}
+        return self.prisms if obstacle.region.depth or obstacle.region.solid else self.moving
+
+    @cached_property
+    def standing(self) -> dict[str, Prism]:
+        """With hardware: the frame, and the hardware in it."""
+        if not self.members.hardware:
+            return {}
+        return plate_prisms(self.plates) | {
+            name: it for name, it in self._all_prisms.items() if it.body == FRAME
+        }
 
     def blocked(self, obstacle: Obstacle, link: str | None = None) -> Obstacle | None:
         """An obstacle as it is at the depths of one link, or of them all."""
@@ -118,15 +164,28 @@ class Study:
         """What pictures show: flat regions, of what is blocked at the links' depths."""
         return list(filter(None, map(self.blocked, self.obstacles)))
 
+    def _finding(self, parts: Mapping[str, Prism], obstacle: Obstacle) -> Clearance:
+        limits = self.project.space.clearance, self.tolerance
+        if obstacle.region.solid:
+            return check_solid(self.design, parts, obstacle, obstacle.region.solid, *limits)
+        return check_obstacle(self.design, parts, obstacle, *limits)
+
+    @cached_property
+    def moving_clearances(self) -> list[Clearance]:
+        return [self._finding(self.parts_facing(it), it) for it in self.obstacles]
+
+    @cached_property
+    def frame_clearances(self) -> list[Clearance]:
+        return [self._finding(self.standing, it) for it in self.obstacles if self.standing]
+
     @cached_property
     def clearances(self) -> list[Clearance]:
-        limits = self.project.space.clearance, self.tolerance
-        return [
-            check_solid(self.design, self.prisms, it, it.region.solid, *limits)
-            if it.region.solid
-            else check_obstacle(self.design, self.parts_facing(it), it, *limits)
-            for it in self.obstacles
-        ]
+        """The frame is cut to just the clearance, so it would always be the nearest. It counts where it does not fit."""
+        found = list(self.moving_clearances)
+        for index, frame in enumerate(self.frame_clearances):
+            if VERDICTS.index(frame.verdict) < VERDICTS.index(found[index].verdict):
+                found[index] = frame
+        return found
 
     @cached_property
     def worst(self) -> Clearance | None:
@@ -134,23 +193,50 @@ class Study:
 
     @cached_property
     def stack(self) -> Stack:
-        return find_stack(self.linkage, self.hardware, self.tolerance)
+        return find_stack(self.linkage, self.members, self.tolerance)
 
     @cached_property
     def envelope_contours(self) -> list[Contour]:
         """The envelope in few lines and arcs. It is grown by as much as the fit may cut off."""
         share = self.tolerance / 4
-        areas = [link_envelope(self.linkage, *link, 2 * share, share) for link in self.hardware.links.items()]
+        areas = [
+            link_envelope(self.linkage, it.body, it.outline, 2 * share, share) for it in self.moving.values()
+        ]
         return [fit_ring(ring, share).moved(self.place) for ring in rings_of(united(areas, 2 * share))]
 
     @cached_property
+    def _frame(self) -> Frame:
+        if not self.stack.spacing:
+            return Frame(
+                plain_base_plate(self.design, self.members, self.tolerance)
+                if self.project.base_plate
+                else [],
+                [],
+            )
+        blocked, swept = (
+            partial(closed_to_frame, self),
+            lambda: united(self._own_envelopes.values(), self.tolerance),
+        )
+        maker = FrameMaker(self.design, self.members, blocked, swept, self.tolerance)
+        return maker.frame(self.stack.spacing.spans, self.stack.front_joints, self.project.base_plate)
+
+    @property
+    def plates(self) -> list[Part]:
+        return [part for part in self._frame.parts if part.flat]
+
+    @cached_property
     def frame(self) -> FrameSymbols:
-        return frame_symbols(self.design, self.hardware)
+        if self.members.hardware and self.project.base_plate:
+            return FrameSymbols(
+                [], [], [], [[it.moved(self.place) for it in plate.contours] for plate in self.plates]
+            )
+        return frame_symbols(self.design, self.members)
 
     @cached_property
     def parts(self) -> list[Part]:
-        clearance = self.project.parts.hole_clearance
-        return make_parts(self.design, self.hardware, self.stack, clearance, self.tolerance)
+        if self.members.hardware:
+            return assembled_parts(self.members, self.stack, self._frame.parts)
+        return bare_parts(self.design, self.members, self.stack, self.plates, self.tolerance)
 
     @cached_property
     def cycle(self) -> Cycle:
@@ -182,7 +268,10 @@ class Study:
                 f"so its load is a {'torque' if turning else 'force'}"
             )
         metres = MM_PER_UNIT[self.units] / 1000
-        return {name: inertia_of(link, loads, metres) for name, link in self.hardware.links.items()}
+        found = {name: inertia_of(link, loads, metres) for name, link in self.members.links.items()}
+        for it in self.cargo.values():
+            found[it.link] = found[it.link].carrying(it.outline.contours, it.mass, metres)
+        return found
 
     def forces(self, instants: Instants) -> Forces:
         return forces_of(
@@ -206,29 +295,31 @@ class Study:
             moved if moved.is_valid else shapely.make_valid(moved, method="structure", keep_collapsed=False)
         )
 
-    def checked_link(self, name: str) -> str:
-        if name not in self.linkage.bodies:
-            raise InputError(f"this mechanism has no link '{name}'; {suggestion(name, self.linkage.bodies)}")
+    def checked_link(self, name: str, *, carried: bool = False) -> str:
+        if name not in (known := self.moving if carried else self.linkage.bodies):
+            raise InputError(f"this mechanism has no link '{name}'; {suggestion(name, known)}")
         return name
 
     def contours_at(self, value: float) -> dict[str, list[Contour]]:
-        """Each link's outline and holes at one input, after placement."""
-        poses = move(self.linkage, checked_number("input", value)).poses
-        found = {}
-        for name, link in self.hardware.links.items():
-            origin = self.place(complex(poses[name].origin.value[0]))
-            turn = self.design.placement.vector(complex(poses[name].rotation.value[0]))
-            found[name] = [it.placed(origin, turn, self.design.placement.mirror) for it in link.cut_contours]
-        return found
+        """Each link's outline and holes, and each carried part, at one input and after placement."""
+        motion = move(self.linkage, checked_number("input", value))
+        return {name: self._posed(self.moving[name], motion) for name in (*self.members.links, *self.cargo)}
 
     def part_at(self, name: str, value: float) -> list[Contour]:
-        """The outline of a link or a pin that a finding names."""
-        if name in self.hardware.links:
-            return self.contours_at(value)[name]
-        joint = name.removeprefix("pin ")
-        center = self.place(complex(move(self.linkage, value).at(joint)[0]))
-        return [Contour.circle(center, self.hardware.spacers[joint] / 2)]
+        """The outline of a part that a finding names."""
+        prism = self.moving.get(name) or self.standing.get(name) or self.prisms[name]
+        return self._posed(prism, move(self.linkage, value))
+
+    def _posed(self, prism: Prism, motion: Motion) -> list[Contour]:
+        pose, placement, outline = motion.poses[prism.body], self.design.placement, prism.outline
+        origin, turn = (
+            self.place(complex(pose.origin.value[0])),
+            placement.vector(complex(pose.rotation.value[0])),
+        )
+        contours = outline.cut_contours if isinstance(outline, Link) else outline.contours
+        return [it.placed(origin, turn, placement.mirror) for it in contours]
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warnings_of(self)))
+        frame = self._frame.warnings if self.members.hardware else plain_plate_warnings(self)
+        return list(dict.fromkeys([*warnings_of(self), *frame]))

@@ -133,14 +133,18 @@ def verdict_text(study: Study) -> str | None:
     worst, design = study.worst, study.design
     if worst is None:
         return None
-    place = f"at input {input_text(design, worst.input)}, near {point_text(design, worst.point)}"
+    place = f"near {point_text(design, worst.point)}"
+    if worst.link not in study.standing:
+        place = f"at input {input_text(design, worst.input)}, {place}"
     obstacle = f"'{plain(worst.obstacle)}'"
     if worst.verdict == "collides":
         housing = any(it.housing and it.name == worst.obstacle for it in study.obstacles)
-        return f"Collides: the {worst.link} {'leaves' if housing else 'hits'} {obstacle}, worst {place}."
+        return (
+            f"Collides: the {plain(worst.link)} {'leaves' if housing else 'hits'} {obstacle}, worst {place}."
+        )
     required = study.project.space.clearance
     return (
-        f"{VERDICT_WORDS[worst.verdict]}: the {worst.link} keeps {clearance_text(study, worst)} from {obstacle} "
+        f"{VERDICT_WORDS[worst.verdict]}: the {plain(worst.link)} keeps {clearance_text(study, worst)} from {obstacle} "
         f"{place}{f'; {number_text(required)} {study.units} is required' if required else ''}."
     )
 
@@ -166,7 +170,7 @@ def _range_text(design: Design, start: float, end: float) -> str:
 
 def collision_rows(study: Study) -> Rows:
     return [
-        (f"{it.link} and '{plain(finding.obstacle)}'", _range_text(study.design, it.start, it.end))
+        (f"{plain(it.link)} and '{plain(finding.obstacle)}'", _range_text(study.design, it.start, it.end))
         for finding in study.clearances
         for it in finding.collisions
     ]
@@ -183,5 +187,13 @@ def space_rows(study: Study) -> Rows:
         rows.append(("stack", "not possible"))
     else:
         planes = max(study.stack.planes.values())
-        rows.append(("stack", f"{planes} planes, {length_text(design, study.stack.depth)} {units} deep"))
+        count = "1 plane" if planes == 1 else f"{planes} planes"
+        rows.append(("stack", f"{count}, {length_text(design, study.stack.depth)} {units} deep"))
+        if study.project.hardware:
+            back, front = min(it.back for it in study.parts), max(it.front for it in study.parts)
+            rows.append(
+                ("depth over all", f"{length_text(design, back)} to {length_text(design, front)} {units}")
+            )
+        if study.stack.front_joints:
+            rows.append(("front plate holds", ", ".join(study.stack.front_joints)))
     return rows

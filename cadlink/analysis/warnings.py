@@ -10,10 +10,12 @@ import shapely
 from cadlink.core.errors import listed
 from cadlink.core.units import number_text
 from cadlink.dynamics.duty import stroke_warnings
-from cadlink.dynamics.loads import likely_slips
+from cadlink.dynamics.loads import STEEL, likely_slips
 from cadlink.geometry.clearance import Clearance
 from cadlink.geometry.contour import bounds_of
 from cadlink.geometry.regions import Obstacle, cavities
+from cadlink.machine.options import Hardware
+from cadlink.machine.part import BASE_PLATE
 from cadlink.machine.parts import wall_warnings
 from cadlink.mechanisms.design import input_text, length_text
 
@@ -28,7 +30,7 @@ def warnings_of(study: Study) -> Iterator[str]:
     """The design's, and those of the links, the regions, the stack and the forces."""
     project, design = study.project, study.design
     yield from design.warnings
-    yield from (warning for link in study.hardware.links.values() for warning in link.warnings)
+    yield from (warning for link in study.members.links.values() for warning in link.warnings)
     yield from (warning for obstacle in study.obstacles for warning in obstacle.region.warnings)
     for obstacle, finding in zip(study.obstacles, study.clearances, strict=True):
         yield from _obstacle_warnings(study, obstacle, finding)
@@ -40,13 +42,30 @@ def warnings_of(study: Study) -> Iterator[str]:
     if project.loads:
         yield from likely_slips(project.loads, design)
         yield from stroke_warnings(design, study.cycle, study.forces)
-    yield from wall_warnings(design, study.hardware, project.parts.hole_clearance, study.tolerance)
+    if project.hardware:
+        yield from _hardware_warnings(study, project.hardware)
+    else:
+        yield from wall_warnings(design, study.members, project.base_plate, study.tolerance)
     if study.stack.conflicts:
         causes = " and ".join(conflict.text(study.linkage) for conflict in study.stack.conflicts)
         yield f"the links cannot be stacked in parallel planes: {causes}"
     if study.duty and study.duty.dead_inputs:
         places = listed(dict.fromkeys(input_text(design, value) for value in study.duty.dead_inputs))
         yield f"at input {places} the linkage is at a dead point, where its forces have no bound"
+
+
+def _hardware_warnings(study: Study, hardware: Hardware) -> Iterator[str]:
+    loads = study.project.loads
+    weighed = loads and (loads.gravity_vector or study.project.drive)
+    if loads and weighed and loads.density == STEEL and "steel" not in hardware.stock.lower():
+        yield f"the links are of {hardware.stock}, and weigh as steel; give their density under [loads]"
+    for body, slider in study.linkage.welds.items():
+        yield f"one pin does not keep the {body} from tilting on the {slider}; pin or weld the two together"
+    if any(it.verdict != "fits" and it.link == BASE_PLATE for it in study.frame_clearances):
+        yield (
+            "the base plate cannot hold its joints and keep clear of the regions; if the housing is the frame, "
+            "give base_plate = false under [hardware]"
+        )
 
 
 def _obstacle_warnings(study: Study, obstacle: Obstacle, finding: Clearance) -> Iterator[str]:

@@ -9,9 +9,10 @@ import numpy as np
 
 from cadlink.core.errors import InputError, refuse_together
 from cadlink.core.keys import FILE, Input, Measure, OneOf, Point, Ratio, Row, check_fields
-from cadlink.geometry.contour import cross, enclosed_area, rings_of
+from cadlink.geometry.contour import Contour, bounds_of, cross, enclosed_area, rings_of
 from cadlink.kinematics.motion import move, transfer
 from cadlink.machine.links import MADE_KINDS, Link
+from cadlink.machine.options import Kilograms
 from cadlink.mechanisms.design import Design
 
 STEEL = 7850.0
@@ -20,7 +21,6 @@ STANDARD_GRAVITY = 9.80665
 FORCE_UNITS, TORQUE_UNITS = {"N": 1, "kN": 1e3}, {"Nm": 1, "kNm": 1e3}
 
 Newtons = Annotated[float, Measure("N", factors=FORCE_UNITS)]
-Kilograms = Annotated[float, Measure("kg", "0", {"kg": 1, "g": 1e-3})]
 Density = Annotated[float, Measure("kg/m³", "0", {"kgm3": 1, "gcm3": 1000})]
 _Load = Annotated[float, Measure("N", factors=FORCE_UNITS | TORQUE_UNITS)]
 LoadRow = Annotated[Sequence[float], Row("output, load", (Input, _Load))]
@@ -151,11 +151,20 @@ class Inertia:
     center: complex
     moment: float
 
+    def carrying(self, contours: Sequence[Contour], mass: float, metres: float) -> "Inertia":
+        """With a mass that is spread evenly over an area."""
+        if not mass:
+            return self
+        (_, at, gyration), whole = _area_moments(contours), self.mass + mass
+        apart = self.mass * mass / whole * abs(at - self.center) ** 2
+        center = (self.mass * self.center + mass * at) / whole
+        return Inertia(whole, center, self.moment + (mass * gyration + apart) * metres**2)
 
-def inertia_of(link: Link, loads: Loads, metres: float) -> Inertia:
-    """Of the outline less its holes. `metres` is the length of the design's unit."""
-    given = loads.each.get(link.name, Mass())
-    rings = rings_of(enclosed_area(link.cut_contours, min(link.holes.values()) * 1e-7))
+
+def _area_moments(contours: Sequence[Contour]) -> tuple[float, complex, float]:
+    """The area, its center, and its squared radius of gyration about that."""
+    low, high = bounds_of(contours)
+    rings = rings_of(enclosed_area(contours, abs(high - low) * 1e-8))
     starts, ends = np.concatenate(rings), np.concatenate([np.roll(ring, -1) for ring in rings])
     triangles = cross(starts, ends) / 2
     area = float(triangles.sum())
@@ -163,9 +172,16 @@ def inertia_of(link: Link, loads: Loads, metres: float) -> Inertia:
     polar = float(
         (triangles * (abs(starts) ** 2 + abs(ends) ** 2 + (starts * ends.conjugate()).real)).sum() / 6
     )
+    return area, center, polar / area - abs(center) ** 2
+
+
+def inertia_of(link: Link, loads: Loads, metres: float) -> Inertia:
+    """Of the outline less its holes. `metres` is the length of the design's unit."""
+    given = loads.each.get(link.name, Mass())
+    area, center, gyration = _area_moments(link.cut_contours)
     # A cylinder is bought, so its outline does not tell its mass.
     usual = loads.density if link.body.kind in MADE_KINDS else 0.0
     density = usual if given.density is None else given.density
     mass = density * area * link.thickness * metres**3 if given.mass is None else given.mass
-    moment = mass * (polar / area - abs(center) ** 2) * metres**2 if given.inertia is None else given.inertia
+    moment = mass * gyration * metres**2 if given.inertia is None else given.inertia
     return Inertia(mass, center if given.center is None else complex(*given.center), moment)

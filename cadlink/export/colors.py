@@ -1,6 +1,9 @@
 """The colours of animations, charts, solids and pages."""
 
+from collections.abc import Mapping
+
 from cadlink.kinematics.linkage import Linkage
+from cadlink.machine.part import Part
 
 INK = "#1f2933"
 MUTED = "#66727f"
@@ -8,6 +11,9 @@ FAINT = "#d5dae0"
 ENVELOPE = "#e8f0f8"
 ENVELOPE_EDGE = "#a9bfd6"
 STEEL = "#c9ced4"
+PLATE = "#eceef1"
+BRONZE = "#b8863b"
+CARGO = "#d9c9a3"
 OBSTACLE = "#e4dfd6"
 OBSTACLE_EDGE = "#857b69"
 CLASH = "#f3b9b9"
@@ -21,9 +27,17 @@ MARK = "#c62828"
 FEASIBLE = "#dcf0e1"
 FEASIBLE_EDGE = "#7dbb8f"
 # The colours that fill whole areas of a frame.
-FLAT = ("#ffffff", INK, ENVELOPE, STEEL, OBSTACLE, CLASH, *VERDICTS.values(), *LINKS)
+FLAT = ("#ffffff", INK, ENVELOPE, STEEL, PLATE, CARGO, OBSTACLE, CLASH, *VERDICTS.values(), *LINKS)
 
 
 def link_colors(linkage: Linkage) -> dict[str, str]:
     paint = {name: LINKS[index % len(LINKS)] for index, name in enumerate(linkage.bodies)}
     return paint | {cylinder.rod: STEEL for cylinder in linkage.cylinders.values()}
+
+
+def part_color(part: Part, paint: Mapping[str, str]) -> str:
+    if part.kind == "bushing":
+        return BRONZE
+    if part.flat or part.kind == "cylinder":
+        return paint[part.body] if part.body else STEEL
+    return MUTED

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cadlink.analysis.study import Study
-from cadlink.machine.parts import Part
+from cadlink.machine.part import Part
 
 
 def cylinder_solid(study: Study, part: Part, unit: float) -> Any:
@@ -13,7 +13,7 @@ def cylinder_solid(study: Study, part: Part, unit: float) -> Any:
     name, cylinder = next(
         it for it in study.linkage.cylinders.items() if part.body in (it[1].barrel, it[1].rod)
     )
-    size, middle = study.hardware.cylinders[name], (part.back + part.thickness / 2) * unit
+    size, middle = study.members.cylinders[name], (part.back + part.thickness / 2) * unit
 
     def across(diameter: float) -> Any:
         return Solid.make_cylinder(
@@ -30,5 +30,5 @@ def cylinder_solid(study: Study, part: Part, unit: float) -> Any:
         solid -= along(size.rod, size.retracted - size.rod_length, size.extended + size.barrel)
     else:
         solid = across(size.eye) + along(size.rod, -size.rod_length, 0)
-    pin = next(iter(study.hardware.links[part.name].holes.values())) + study.project.parts.hole_clearance
+    pin = part.holes[0].diameter
     return (solid - across(pin)).solid()

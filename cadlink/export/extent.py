@@ -12,7 +12,7 @@ WIDEST_VIEW = 2.5
 def shown_bounds(study: Study) -> tuple[complex, complex]:
     """The mechanism, the worst place, and each region that is not so large as to dwarf them."""
     xmin, ymin, xmax, ymax = study.envelope.bounds
-    points = [complex(xmin, ymin), complex(xmax, ymax), *bounds_of(study.frame.grounds)]
+    points = [complex(xmin, ymin), complex(xmax, ymax), *study.frame.bounds]
     for line in load_lines(study, move(study.linkage, study.linkage.inputs(36))):
         points += box_about(line)
     if circles := gear_lines(study)[0]:

@@ -17,7 +17,7 @@ ARROW, HEAD = 4.0, 0.7
 
 def load_lines(study: Study, motion: Motion) -> list[Points]:
     """One line for each spring and each force, of shape (inputs, points)."""
-    width, applied = study.hardware.width, study.applied
+    width, applied = study.members.width, study.applied
     lines = []
     for spring in applied.springs.values():
         start, end = (study.place(motion.at(joint))[:, None] for joint in spring.between)

@@ -6,7 +6,7 @@ from cadlink.analysis.study import Study
 from cadlink.core.files import safe_name
 from cadlink.export.csv_file import csv_text
 from cadlink.geometry.contour import bounds_of
-from cadlink.machine.parts import Part
+from cadlink.machine.part import Part
 from cadlink.mechanisms.design import Design, length_text
 
 
@@ -55,7 +55,7 @@ def part_rows(study: Study) -> list[PartRow]:
         }
         plane = study.stack.planes[part.name] if part.kind == "link" and not study.stack.conflicts else None
         rows.append(PartRow(part.name, part.kind, 1, sizes, file, plane))
-    for name, size in study.hardware.cylinders.items():
+    for name, size in study.members.cylinders.items():
         sizes = {"diameter": size.barrel, "length": _tidy(size.retracted)}
         plane = None if study.stack.conflicts else study.stack.planes[study.linkage.cylinders[name].barrel]
         stroke = length_text(study.design, size.stroke)

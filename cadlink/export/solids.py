@@ -3,6 +3,8 @@
 import cmath
 import re
 import tempfile
+from collections.abc import Iterable
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,13 +15,15 @@ import shapely
 from cadlink.analysis.study import Study, Subject
 from cadlink.analysis.summary import plain
 from cadlink.core.errors import INSTALL_SOLID, InputError, NoSolutionError
-from cadlink.core.units import MM_PER_UNIT, checked_count
+from cadlink.core.units import MM_PER_UNIT, checked_count, checked_number
 from cadlink.export import colors
 from cadlink.export.cylinder_solids import cylinder_solid
 from cadlink.geometry.contour import Contour, enclosed_area
 from cadlink.geometry.regions import Obstacle, Region
 from cadlink.inputs.step.region import StepSolid
+from cadlink.kinematics.linkage import FRAME
 from cadlink.kinematics.motion import move
+from cadlink.machine.part import Part
 
 # The furthest that a facet of an STL turns from the next, in radians.
 FACET_ANGLE = 0.05
@@ -31,8 +35,10 @@ def available() -> bool:
     return find_spec("build123d") is not None
 
 
-def assembly(subject: Subject, *, position: int = 1, housing: bool = False) -> Any:
-    """Builds the parts as solids, assembled at one of the three positions. It needs the extra `solid`.
+def assembly(
+    subject: Subject, *, position: int = 1, input: float | None = None, housing: bool = False
+) -> Any:
+    """Builds the parts as solids, assembled at one of the three positions or at any input. It needs the extra `solid`.
 
     Parameters
     ----------
@@ -40,6 +46,8 @@ def assembly(subject: Subject, *, position: int = 1, housing: bool = False) -> A
         The mechanism.
     position : int
         1, 2 or 3.
+    input : float, optional
+        Any input, in the place of `position`.
     housing : bool, default False
         Whether to add each `keep_out` that is a STEP solid or has a `depth`, under its name and placed as
         the check sees it.
@@ -65,6 +73,8 @@ def assembly(subject: Subject, *, position: int = 1, housing: bool = False) -> A
     """
     study = Study.of(subject)
     value = study.design.stations[checked_count("position", position, 1, 3) - 1][1]
+    if input is not None:
+        value = checked_number("input", input)
     if housing and not solid_obstacles(study):
         raise InputError("there is no housing to include: no keep_out is a STEP model or has a depth")
     if not available():
@@ -82,23 +92,16 @@ def assembly(subject: Subject, *, position: int = 1, housing: bool = False) -> A
     unit, placement = MM_PER_UNIT[study.units], study.design.placement
     poses, paint = move(study.linkage, value).poses, colors.link_colors(study.linkage)
     solids = []
-    for part in study.parts:
-        origin, turn = (0j, 1 + 0j)
-        if part.body:
-            pose = poses[part.body]
-            origin, turn = complex(pose.origin.value[0]), complex(pose.rotation.value[0])
-        contours = [it.placed(0j, unit, placement.mirror) for it in part.contours]
-        at, degrees = study.place(origin) * unit, cmath.phase(placement.vector(turn)) * 180 / cmath.pi
-        solid = (
-            cylinder_solid(study, part, unit)
-            if part.kind == "cylinder"
-            else _extruded(contours, part.back * unit, part.thickness * unit)
+    for part, shape in zip(study.parts, _part_solids(study), strict=True):
+        pose = poses[part.body or FRAME]
+        at, turn = (
+            study.place(complex(pose.origin.value[0])) * unit,
+            placement.vector(complex(pose.rotation.value[0])),
         )
-        solid = solid.moved(build123d.Location((at.real, at.imag, 0), (0, 0, degrees)))
-        solid.label = plain(part.name)
-        solid.color = build123d.Color(
-            paint[part.body] if part.flat and part.body else colors.STEEL if part.flat else colors.MUTED
+        solid = shape.moved(
+            build123d.Location((at.real, at.imag, 0), (0, 0, cmath.phase(turn) * 180 / cmath.pi))
         )
+        solid.label, solid.color = plain(part.name), build123d.Color(colors.part_color(part, paint))
         solids.append(solid)
     for obstacle in solid_obstacles(study) if housing else []:
         solids.append(_obstacle_shape(obstacle.region, unit, study.tolerance))
@@ -107,6 +110,25 @@ def assembly(subject: Subject, *, position: int = 1, housing: bool = False) -> A
             build123d.Color(colors.OBSTACLE, HOUSING_OPACITY),
         )
     return build123d.Compound(label=plain(study.project.name), children=solids)
+
+
+@lru_cache(2)
+def _part_solids(study: Study) -> list[Any]:
+    """In mm, and in their bodies' frames."""
+    unit, mirror = MM_PER_UNIT[study.units], study.design.placement.mirror
+
+    def extruded(contours: Iterable[Contour], back: float, front: float) -> Any:
+        return _extruded([it.placed(0j, unit, mirror) for it in contours], back * unit, (front - back) * unit)
+
+    def solid(part: Part) -> Any:
+        if part.kind == "cylinder":
+            return cylinder_solid(study, part, unit)
+        first, *others = [extruded(it.contours, it.back, it.front) for it in part.steps] or [
+            extruded(part.contours, part.back, part.front)
+        ]
+        return first.fuse(*others).solid() if others else first
+
+    return list(map(solid, study.parts))
 
 
 def solid_obstacles(study: Study) -> list[Obstacle]:

@@ -16,7 +16,7 @@ from cadlink.geometry.shapes import Outline
 from cadlink.geometry.sweep import Sweep
 from cadlink.geometry.turning import turned_rings
 from cadlink.geometry.winding import Curves, grow, segments_of
-from cadlink.kinematics.linkage import Linkage
+from cadlink.kinematics.linkage import FRAME, Linkage
 
 # These can fall to either side, so the envelope grows by them, and they count twice.
 STRAY_SHARE = 0.27
@@ -47,9 +47,11 @@ def link_envelope(
         )
     shape = link.shape(FLATTEN_SHARE * tolerance)
     sweep = Sweep(linkage, shape, body)
-    pivots = [joint for joint in linkage.bodies[body].joints if joint in linkage.fixed]
+    pivots = [joint for joint in linkage.fixed if body in linkage.bodies_on(joint)]
     if len(shape.vertices) == 1:
         rings = [_path_ring(sweep, tolerance)]
+    elif body == FRAME:
+        rings = list(shape.rings)
     elif pivots and len(shape.vertices) > 2:
         rings = turned_rings(sweep, pivots[0], (STRAY_SHARE + SIMPLIFY_SHARE) * tolerance - shape.error)
     else:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.arrays import Points
-from cadlink.geometry.contour import rings_of, xy
+from cadlink.geometry.contour import Contour, enclosed_area, rings_of, xy
 from cadlink.geometry.edge_tree import EdgeTree
 
 
@@ -68,7 +68,24 @@ class Outline(Protocol):
     @property
     def error(self) -> float: ...
 
+    @property
+    def contours(self) -> tuple[Contour, ...]: ...
+
     def shape(self, tolerance: float) -> Shape: ...
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """An outline of any form."""
+
+    contours: tuple[Contour, ...]
+    error: float = 0.0
+
+    def shape(self, tolerance: float) -> Shape:
+        """Exact, but for curves: those are within `tolerance`, or as near as they were read."""
+        chord = max(tolerance - self.error, tolerance / 2)
+        curved = any(contour.curved for contour in self.contours)
+        return Shape.of_area(enclosed_area(self.contours, chord), self.error + (chord if curved else 0))
 
 
 @dataclass(frozen=True)
@@ -78,6 +95,10 @@ class Disc:
     center: complex
     radius: float
     error: float = 0.0
+
+    @property
+    def contours(self) -> tuple[Contour, ...]:
+        return (Contour.circle(self.center, self.radius),)
 
     def shape(self, tolerance: float) -> Shape:
         return Shape((np.array([self.center]),), self.radius)

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from cadlink.kinematics.groups.drivers import Driver
     from cadlink.kinematics.groups.group import Group
 
+# Stands for the fixed frame where a body's name is wanted. No body can have this name.
+FRAME = ""
+
 
 @dataclass(frozen=True)
 class Body:

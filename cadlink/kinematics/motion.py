@@ -19,7 +19,7 @@ from cadlink.core.errors import LockError
 from cadlink.kinematics import jets
 from cadlink.kinematics.groups.group import CLOSURE_ROUNDING
 from cadlink.kinematics.jets import Ball, Jet
-from cadlink.kinematics.linkage import Linkage
+from cadlink.kinematics.linkage import FRAME, Linkage
 
 # In degrees: the transmission angle of a group that is stretched out to within that.
 DEAD_ANGLE = math.degrees(math.sqrt(CLOSURE_ROUNDING))
@@ -183,6 +183,7 @@ def solve_groups(
     zero = jets.Plain(zeros) if not rates else Jet(zeros, zeros, zeros) if reach is None else drive * 0j
     motion = Motion(linkage, inputs, drive, zero, reach)
     motion.joints.update({name: zero + point for name, point in linkage.fixed.items()})
+    motion.poses.makers[FRAME] = lambda: Pose(zero, zero + 1)
     with np.errstate(**UNBOUNDED):
         for group in (linkage.driver, *linkage.groups):
             group.close(motion)

@@ -1,6 +1,7 @@
 """The sizes of a bought cylinder, and the outlines of its barrel and its rod."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cadlink.core.errors import InputError
@@ -73,17 +74,22 @@ class CylinderSize:
         )
 
 
-def cylinder_size(linkage: Linkage, name: str, asked: LinkSize, width: float, units: str) -> CylinderSize:
-    for key in ("width", "thickness", "slider", "outline"):
+def cylinder_size(
+    linkage: Linkage, name: str, asked: LinkSize, width: float, bosses: Sequence[float], units: str
+) -> CylinderSize:
+    """`bosses` are the least diameters about its two pins."""
+    for key in ("width", "thickness", "slider", "outline", "material"):
         if getattr(asked, key) is not None:
             raise InputError(
                 f"the {name} is a cylinder, which takes the diameters barrel, rod and pin, and no {key}"
             )
     barrel = asked.barrel or stock_size(max(BARREL_RATIO * width, 2 * (asked.rod or asked.pin or 0)), units)
+    if not asked.barrel and barrel < bosses[0]:
+        barrel = stock_size(bosses[0], units, at_least=True)
     rod = asked.rod or stock_size(ROD_RATIO * barrel, units)
     if rod >= barrel:
         raise InputError(
             f"the rod of the {name} must be thinner than its barrel of {barrel:g} {units}, not {rod:g}"
         )
-    eye = max(EYE_RATIO * rod, min(width, barrel), 2 * (asked.pin or 0))
+    eye = max(EYE_RATIO * rod, min(width, barrel), 2 * (asked.pin or 0), bosses[1])
     return CylinderSize(barrel, rod, eye, *length_range(linkage, *linkage.cylinders[name].joints))

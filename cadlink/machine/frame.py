@@ -1,14 +1,14 @@
 """What stands still: the slots that guide sliders, and the symbols that show the frame in pictures."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from cadlink.geometry.contour import Contour
+from cadlink.geometry.contour import Contour, bounds_of
 from cadlink.kinematics.linkage import Linkage
 from cadlink.kinematics.motion import move
-from cadlink.machine.links import Hardware
+from cadlink.machine.links import Members
 from cadlink.mechanisms.design import Design
 
 # Over the width of a bar: the room at each end of a slot, and the depth of the hatched ground.
@@ -29,15 +29,15 @@ class Slot:
         return Contour.box(low, high).placed(self.point, self.direction)
 
 
-def slots(design: Design, hardware: Hardware) -> dict[str, Slot]:
+def slots(design: Design, members: Members) -> dict[str, Slot]:
     linkage = design.linkage
     inputs = np.concatenate([linkage.inputs(720), linkage.quick_within, [it for _, it in design.stations]])
     poses = move(linkage, inputs).poses
     found = {}
     for name, guide in linkage.guides.items():
         travel = ((poses[name].origin.value - guide.point) / guide.direction).real
-        low, high = hardware.links[name].bounds
-        overrun = OVERRUN * hardware.width
+        low, high = members.links[name].bounds
+        overrun = OVERRUN * members.width
         ends = low + float(travel.min()) - overrun, high + float(travel.max()) + overrun
         found[name] = Slot(guide.point, guide.direction, *ends)
     return found
@@ -45,24 +45,32 @@ def slots(design: Design, hardware: Hardware) -> dict[str, Slot]:
 
 @dataclass(frozen=True)
 class FrameSymbols:
-    """After placement. `grounds` are hatched; `edges` are their sides that carry load."""
+    """After placement. `grounds` are hatched; `edges` are their sides that carry load.
+
+    A machine with hardware has the contours of its `plates` in their place, the base plate first.
+    """
 
     brackets: list[Contour]
     grounds: list[Contour]
     edges: list[tuple[complex, complex]]
+    plates: list[list[Contour]] = field(default_factory=list)
+
+    @property
+    def bounds(self) -> tuple[complex, complex]:
+        return bounds_of([*self.grounds, *(plate[0] for plate in self.plates)])
 
 
-def frame_symbols(design: Design, hardware: Hardware) -> FrameSymbols:
+def frame_symbols(design: Design, members: Members) -> FrameSymbols:
     symbols = FrameSymbols([], [], [])
-    place, width = design.placement.point, hardware.width
-    for slot in slots(design, hardware).values():
+    place, width = design.placement.point, members.width
+    for slot in slots(design, members).values():
         for side, outward in ((slot.low.imag, -1j), (slot.high.imag, 1j)):
             start, end = complex(slot.low.real, side), complex(slot.high.real, side)
             ground = slot.box(start, end + outward * GROUND * width).moved(place)
             symbols.grounds.append(ground)
             symbols.edges.append((ground.points[0], ground.points[1]))
     for joint, point in design.linkage.fixed.items():
-        size = max(width, 2 * hardware.pins[joint])
+        size = max(width, 2 * members.pins[joint])
         down = _free_side(design, joint, size)
         bracket = _bracket(0.36 * size, 1.1 * size).placed(place(point), down * 1j)
         ground = Contour.box((-1.1 - 1.1j) * size, (1.1 - (1.1 + GROUND) * 1j) * size)

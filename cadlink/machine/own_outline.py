@@ -2,34 +2,31 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import shapely
 
 from cadlink.core.errors import InputError
 from cadlink.core.units import MM_PER_UNIT, number_text
-from cadlink.geometry.contour import Contour, xy
+from cadlink.geometry.contour import Arc, Contour, xy
 from cadlink.geometry.regions import Region
 from cadlink.kinematics.linkage import Body
+from cadlink.machine.part import Hole
 
 # In mm: by how much a drawn hole distance may miss the calculated one, as when it was typed rounded.
 HOLE_MISMATCH = 0.05
-
-
-@dataclass(frozen=True)
-class _Hole:
-    contour: Contour
-    center: complex
-    diameter: float
+# In radians: how much of a bore must be round.
+LEAST_ROUND = 4.2
 
 
 @dataclass(frozen=True)
 class OwnOutline:
-    """The part without its pin holes, and those holes' diameters by joint."""
+    """The part without its pin holes, and those holes by joint."""
 
     contours: tuple[Contour, ...]
     error: float
-    pins: dict[str, float]
+    holes: dict[str, Hole]
     warnings: tuple[str, ...]
 
 
@@ -47,10 +44,21 @@ def locate(
     holes = []
     narrowest = min(area.bounds[2] - area.bounds[0], area.bounds[3] - area.bounds[1])
     for contour in part.contours:
-        circle = contour.as_circle()
-        if circle and 2 * circle[1] < narrowest - slack and not area.contains(shapely.Point(xy(circle[0]))):
-            holes.append(_Hole(contour, circle[0], 2 * circle[1]))
-    holes.sort(key=lambda hole: (round(hole.center.real / slack), hole.center.imag))
+        hole = _as_bore(contour)
+        if hole and hole.diameter < narrowest - slack and not area.contains(shapely.Point(xy(hole.center))):
+            holes.append(hole)
+    # A keyed bore counts only where the round holes do not serve.
+    if centers is None and sum(not hole.note for hole in holes) >= len(body.joints):
+        with suppress(InputError):
+            holes = _pin_holes(
+                subject,
+                _in_order([it for it in holes if not it.note], slack),
+                list(body.joints.values()),
+                False,
+                slack,
+                units,
+            )[0]
+    holes = _in_order(holes, slack)
     if centers is not None:
         holes = _named_holes(subject, holes, centers, list(body.joints), slack)
     chosen, to_link = _pin_holes(
@@ -67,22 +75,48 @@ def locate(
     return OwnOutline(
         tuple(contour.moved(to_link) for contour in part.contours if contour not in pin_contours),
         part.error,
-        {joint: float(f"{hole.diameter:.9g}") for joint, hole in zip(body.joints, chosen, strict=True)},
+        {
+            joint: _at_joint(hole, to_link, at)
+            for (joint, at), hole in zip(body.joints.items(), chosen, strict=True)
+        },
         warnings,
     )
 
 
-def _place(hole: _Hole) -> str:
+def _as_bore(contour: Contour) -> Hole | None:
+    """A circle, or most of one with a keyway or a flat."""
+    if circle := contour.as_circle():
+        return Hole(circle[0], 2 * circle[1], contour)
+    arcs = [Arc.from_bulge(*edge) for edge in contour.edges() if edge[2]]
+    for widest in sorted(arcs, key=lambda arc: -arc.radius)[:1]:
+        turn = sum(abs(arc.sweep) for arc in arcs if abs(arc.center - widest.center) < 1e-4 * widest.radius)
+        if turn > LEAST_ROUND:
+            return Hole(widest.center, 2 * widest.radius, contour, note="as drawn")
+    return None
+
+
+def _in_order(holes: list[Hole], slack: float) -> list[Hole]:
+    return sorted(holes, key=lambda hole: (round(hole.center.real / slack), hole.center.imag))
+
+
+def _at_joint(hole: Hole, to_link: Callable[[complex], complex], at: complex) -> Hole:
+    diameter = float(f"{hole.diameter:.9g}")
+    if not hole.note:
+        return Hole.round(at, diameter)
+    return Hole(at, diameter, hole.contour.moved(to_link).placed(at - to_link(hole.center)), note=hole.note)
+
+
+def _place(hole: Hole) -> str:
     return f"[{number_text(round(hole.center.real, 9))}, {number_text(round(hole.center.imag, 9))}]"
 
 
-def _listed(holes: list[_Hole]) -> str:
+def _listed(holes: list[Hole]) -> str:
     return ", ".join(map(_place, holes[:8])) + (", ..." if len(holes) > 8 else "") or "none"
 
 
 def _named_holes(
-    subject: str, holes: list[_Hole], centers: Sequence[Sequence[float]], joints: list[str], slack: float
-) -> list[_Hole]:
+    subject: str, holes: list[Hole], centers: Sequence[Sequence[float]], joints: list[str], slack: float
+) -> list[Hole]:
     if len(centers) != len(joints):
         raise InputError(f"holes of {subject} needs one point for each of {', '.join(joints)}")
     named = []
@@ -109,8 +143,8 @@ def _onto(drawn: Sequence[complex], joints: Sequence[complex], flipped: bool) ->
 
 
 def _pin_holes(
-    subject: str, holes: list[_Hole], joints: list[complex], named: bool, slack: float, units: str
-) -> tuple[list[_Hole], Callable[[complex], complex]]:
+    subject: str, holes: list[Hole], joints: list[complex], named: bool, slack: float, units: str
+) -> tuple[list[Hole], Callable[[complex], complex]]:
     """The holes in the order of the joints, and the move from the drawing into the link's frame."""
     if len(holes) < len(joints):
         raise InputError(
@@ -119,12 +153,12 @@ def _pin_holes(
     count = min(2, len(joints))
     length = abs(joints[count - 1])
 
-    def miss(pair: Sequence[_Hole]) -> float:
+    def miss(pair: Sequence[Hole]) -> float:
         return abs(abs(pair[-1].center - pair[0].center) - length)
 
     pairs = [tuple(holes[:count])] if named else list(itertools.permutations(holes, count))
     # The ways to locate the part, by their holes. The first stands: the leftmost hole first, and not flipped over.
-    fitting: dict[frozenset[_Hole], tuple[list[_Hole], Callable[[complex], complex]]] = {}
+    fitting: dict[frozenset[Hole], tuple[list[Hole], Callable[[complex], complex]]] = {}
     for flipped, pair in itertools.product((False, True), (pair for pair in pairs if miss(pair) <= slack)):
         move = _onto([hole.center for hole in pair], joints, flipped)
         others = [hole for at in joints[count:] for hole in holes if abs(move(hole.center) - at) <= slack]

@@ -1,9 +1,9 @@
-"""Everything that is made: flat parts, pins and spacers, each at its depth in the stack."""
+"""The parts of a mechanism without hardware: flat parts, plain pins and spacers, each at its depth in the stack."""
 
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import shapely
 
@@ -13,54 +13,46 @@ from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.contour import Contour, enclosed_area, rings_of
 from cadlink.kinematics.linkage import Channel
 from cadlink.machine.frame import slots
-from cadlink.machine.links import MADE_KINDS, Hardware, Link
+from cadlink.machine.links import MADE_KINDS, Link, Members
+from cadlink.machine.part import BASE_PLATE, Hole, Part
 from cadlink.machine.slides import sides_of
 from cadlink.machine.stack import Stack
 from cadlink.mechanisms.design import Design
 
-BASE_PLATE = "base plate"
 # Over the width of a bar: the base plate's rim beyond its holes and slots.
 RIM = 0.8
 # Over a part's thickness or its pin, whichever is less: a thinner wall gets a warning.
 THIN_WALL = 1 / 3
 
 
-@dataclass(frozen=True)
-class Part:
-    """`contours` are in the frame of `body`, or of the fixed frame, and reach from depth `back` on."""
-
-    name: str
-    kind: str
-    contours: tuple[Contour, ...]
-    body: str | None
-    back: float
-    thickness: float
-
-    @property
-    def flat(self) -> bool:
-        """Whether it is cut from plate."""
-        return self.kind not in ("pin", "spacer", "cylinder")
+def link_part(link: Link, back: float) -> Part:
+    kind, made = ("link", "cut") if link.body.kind in MADE_KINDS else ("cylinder", "bought")
+    return Part(
+        link.name,
+        kind,
+        link.cut_contours,
+        link.name,
+        back,
+        link.thickness,
+        made,
+        holes=link.holes,
+        material=link.material,
+    )  # type: ignore[arg-type]
 
 
-def make_parts(
-    design: Design, hardware: Hardware, stack: Stack, clearance: float, tolerance: float
+def bare_parts(
+    design: Design, members: Members, stack: Stack, plates: list[Part], tolerance: float
 ) -> list[Part]:
     """Without a stack, the depths are unknown, so there are only the links and the base plate."""
+    clearance = members.play
     parts = [
-        Part(
-            name,
-            "link" if link.body.kind in MADE_KINDS else "cylinder",
-            _with_holes(link, clearance, design.units),
-            name,
-            stack.links[name][0],
-            link.thickness,
-        )
-        for name, link in hardware.links.items()
+        link_part(_with_play(link, clearance, design.units), stack.links[name][0])
+        for name, link in members.links.items()
     ]
     links = {part.name: part for part in parts}
-    parts += _base_plate(design, hardware, clearance, tolerance)
+    parts += plates
     if not stack.conflicts:
-        back = -hardware.base_thickness
+        back = -members.base_thickness
         for slider in map(links.__getitem__, design.linkage.guides):
             shoe = replace(
                 slider, name=f"{slider.name} shoe", kind="shoe", back=back, thickness=slider.back - back
@@ -74,13 +66,15 @@ def make_parts(
                     replace(links[block], name=f"{block} shoe", kind="shoe", back=back, thickness=depth)
                 )
             else:
-                parts += _cheeks(block, channel, hardware, stack, clearance, tolerance)
-        parts += _pins_and_spacers(design, hardware, stack, clearance)
+                parts += _cheeks(block, channel, members, stack, clearance, tolerance)
+        parts += _pins_and_spacers(design, members, stack, clearance)
     return parts
 
 
-def _with_holes(link: Link, clearance: float, units: str) -> tuple[Contour, ...]:
-    wider = {joint: pin + clearance for joint, pin in link.holes.items()}
+def _with_play(link: Link, clearance: float, units: str) -> Link:
+    """A bore that is keyed, or larger than its pin, stays as it was drawn."""
+    plain = {joint: it for joint, it in link.bores.items() if not it.note and it.diameter == link.pins[joint]}
+    wider = {joint: it.diameter + clearance for joint, it in plain.items()}
     broken = [joint for joint, hole in wider.items() if hole >= 2 * link.wall(joint)]
     for one, other in itertools.combinations(wider, 2):
         if wider[one] + wider[other] >= 2 * abs(link.body.span(one, other)):
@@ -89,19 +83,22 @@ def _with_holes(link: Link, clearance: float, units: str) -> tuple[Contour, ...]
         raise InputError(
             f"with a hole_clearance of {clearance:g} {units}, the hole at {broken[0]} breaks out of the {link.name}"
         )
-    return replace(link, holes=wider).cut_contours
+    return replace(
+        link,
+        bores={**link.bores, **{joint: Hole.round(plain[joint].center, it) for joint, it in wider.items()}},
+    )
 
 
-def _cuts(design: Design, hardware: Hardware, clearance: float) -> dict[str, Contour]:
+def _cuts(design: Design, members: Members, clearance: float) -> dict[str, Contour]:
     """The base plate's holes and slots, by what a message calls them."""
     holes = {
-        f"the hole at {joint}": Contour.circle(point, (hardware.pins[joint] + clearance) / 2)
+        f"the hole at {joint}": Contour.circle(point, (members.pins[joint] + clearance) / 2)
         for joint, point in design.linkage.fixed.items()
     }
     play = 0.5j * clearance
     return holes | {
         f"the slot of the {name}": slot.box(slot.low - play, slot.high + play)
-        for name, slot in slots(design, hardware).items()
+        for name, slot in slots(design, members).items()
     }
 
 
@@ -111,19 +108,19 @@ def _thinnest_wall(cuts: dict[str, Contour], tolerance: float) -> tuple[float, s
     return min(((areas[a].distance(areas[b]), f"{a} and {b}") for a, b in pairs), default=(math.inf, ""))
 
 
-def wall_warnings(design: Design, hardware: Hardware, clearance: float, tolerance: float) -> list[str]:
+def wall_warnings(design: Design, members: Members, base_plate: bool, tolerance: float) -> list[str]:
     """Of a base plate that cannot be made, and of walls that would hardly survive being cut."""
-    found = []
-    wall, between = _thinnest_wall(_cuts(design, hardware, clearance), tolerance)
+    found, clearance = [], members.play
+    wall, between = _thinnest_wall(_cuts(design, members, clearance) if base_plate else {}, tolerance)
     if wall <= 2 * tolerance:
         found.append(f"there is no base plate, since {between} run into each other: the frame is left to you")
-    elif wall < THIN_WALL * min(hardware.base_thickness, *hardware.pins.values()):
+    elif wall < THIN_WALL * min(members.base_thickness, *members.pins.values()):
         found.append(
             f"the base plate has a wall of only {number_text(wall, 2)} {design.units} between {between}"
         )
-    for name, link in hardware.links.items():
-        for joint, pin in link.holes.items():
-            wall = link.wall(joint) - (pin + clearance) / 2
+    for name, link in members.links.items():
+        for joint, pin in link.pins.items():
+            wall = link.wall(joint) - max(pin + clearance, link.bores[joint].diameter) / 2
             if 0 < wall < THIN_WALL * min(link.thickness, pin):
                 found.append(
                     f"the {name} has a wall of only {number_text(wall, 2)} {design.units} round its hole at {joint}"
@@ -132,26 +129,26 @@ def wall_warnings(design: Design, hardware: Hardware, clearance: float, toleranc
     return found
 
 
-def _base_plate(design: Design, hardware: Hardware, clearance: float, tolerance: float) -> list[Part]:
+def plain_base_plate(design: Design, members: Members, tolerance: float) -> list[Part]:
     """There is none if its holes and slots run into each other."""
-    named = _cuts(design, hardware, clearance)
+    named = _cuts(design, members, members.play)
     if _thinnest_wall(named, tolerance)[0] <= 2 * tolerance:
         return []
     cuts = list(named.values())
     areas = [enclosed_area([cut], tolerance) for cut in cuts]
     xmin, ymin, xmax, ymax = shapely.total_bounds(areas).tolist()
     outline = Contour.rounded(
-        Contour.box(complex(xmin, ymin), complex(xmax, ymax)).points, RIM * hardware.width
+        Contour.box(complex(xmin, ymin), complex(xmax, ymax)).points, RIM * members.width
     )
-    thickness = hardware.base_thickness
+    thickness = members.base_thickness
     return [Part(BASE_PLATE, "base", (outline, *cuts), None, -thickness, thickness)]
 
 
 def _cheeks(
-    name: str, channel: Channel, hardware: Hardware, stack: Stack, clearance: float, tolerance: float
+    name: str, channel: Channel, members: Members, stack: Stack, clearance: float, tolerance: float
 ) -> Iterator[Part]:
     """The sides of the channel in which the rod slides."""
-    block, rod = hardware.links[name], hardware.links[channel.rod]
+    block, rod = members.links[name], members.links[channel.rod]
     low, high = block.bounds
     (right, left), length = sides_of(rod.contours, channel), (high - low).real
     passage = shapely.box(low.real - length, right - clearance / 2, high.real + length, left + clearance / 2)
@@ -173,7 +170,7 @@ def _cheeks(
         )
 
 
-def _pins_and_spacers(design: Design, hardware: Hardware, stack: Stack, clearance: float) -> Iterator[Part]:
+def _pins_and_spacers(design: Design, members: Members, stack: Stack, clearance: float) -> Iterator[Part]:
     linkage = design.linkage
     for joint, (back, front) in stack.pins.items():
         holders = linkage.bodies_on(joint)
@@ -182,8 +179,10 @@ def _pins_and_spacers(design: Design, hardware: Hardware, stack: Stack, clearanc
         center = linkage.bodies[holders[0]].joints[joint]
         if joint in linkage.fixed:
             body, center, spans = None, linkage.fixed[joint], [(back, 0.0), *spans]
-        pin, outer = hardware.pins[joint], hardware.spacers[joint]
-        yield Part(f"pin {joint}", "pin", (Contour.circle(center, pin / 2),), body, back, front - back)
+        pin, outer = members.pins[joint], members.spacers[joint]
+        yield Part(
+            f"pin {joint}", "pin", (Contour.circle(center, pin / 2),), body, back, front - back, "turned"
+        )
         ring = (
             Contour.circle(center, outer / 2),
             Contour.circle(center, min(pin + clearance, (pin + outer) / 2) / 2),
@@ -193,4 +192,4 @@ def _pins_and_spacers(design: Design, hardware: Hardware, stack: Stack, clearanc
         ]
         for number, (start, end) in enumerate(gaps, 1):
             name = f"spacer {joint}" + (f" {number}" if len(gaps) > 1 else "")
-            yield Part(name, "spacer", ring, body, start, end - start)
+            yield Part(name, "spacer", ring, body, start, end - start, "turned")

@@ -41,6 +41,8 @@ class LinkSize:
         tell.
     barrel, rod : float, optional
         For a cylinder: the diameters of its barrel and its rod.
+    material : str, optional
+        For drawings and lists; by default that of the hardware.
 
     Examples
     --------
@@ -59,6 +61,7 @@ class LinkSize:
     holes: Sequence[Point] | None = None
     barrel: Length | None = None
     rod: Length | None = None
+    material: str | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)

@@ -34,7 +34,7 @@ def block_outline(length: float, width: float, sides: tuple[float, float], eye: 
     return Contour.box(complex(-length / 2, low), complex(length / 2, high))
 
 
-def slot_of(linkage: Linkage, block: str, outline: Iterable[Contour]) -> Contour:
+def slot_of(linkage: Linkage, block: str, outline: Iterable[Contour], play: float) -> Contour:
     """In the frame of the slotted link."""
     channel = linkage.channels[block]
 
@@ -44,6 +44,6 @@ def slot_of(linkage: Linkage, block: str, outline: Iterable[Contour]) -> Contour
 
     ends = [peak_input(linkage, lambda motion: -travel(motion)), peak_input(linkage, travel)]
     (first, last), (low, high) = travel(move(linkage, ends)).tolist(), bounds_of(outline)
-    overrun = OVERRUN * (high - low).real
-    slot = Contour.box(low + first - overrun, high + last + overrun)
+    room = complex(OVERRUN * (high - low).real, play / 2)
+    slot = Contour.box(low + first - room, high + last + room)
     return slot.placed(1j * channel.offset * channel.direction, channel.direction)

@@ -1,8 +1,8 @@
 """The fewest parallel planes in which the links miss each other and each other's pins.
 
-The base plate is plane 0, and the planes count from it toward the viewer. A fixed shaft stands in the
-base plate. A slider runs in a slot in it. A rod runs in a channel on the front of its swivel block, so
-the block's cheeks stand in the rod's plane.
+The base plate is plane 0, and the planes count from it toward the viewer. A fixed shaft stands in the base plate, or with
+hardware in a front plate where that alone serves. A slider runs in a slot in the base plate. A rod runs in a channel on the
+front of its swivel block, so the block's cheeks stand in the rod's plane.
 """
 
 from __future__ import annotations
@@ -10,16 +10,13 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from cadlink.geometry.approach import Approach
-from cadlink.geometry.shapes import Shape
-from cadlink.geometry.sweep import Sweep
+from cadlink.geometry.shapes import Disc
 from cadlink.kinematics.linkage import Linkage
-from cadlink.machine.links import Hardware
+from cadlink.machine.links import Members
+from cadlink.machine.meetings import Meetings
+from cadlink.machine.spacing import Spacing, Span
 
 # Sets of links that are tried for the nearest miss, where there is no stack.
 PATIENCE = 2000
@@ -27,15 +24,18 @@ PATIENCE = 2000
 
 @dataclass(frozen=True)
 class Conflict:
-    """A link that sweeps over the pin at a joint, or else meets another link."""
+    """A link that sweeps over the pin at a joint, or else meets another link. With `end`, it meets what stands out there."""
 
     link: str
     pin: str | None = None
     other: str = ""
+    end: bool = False
 
     def text(self, linkage: Linkage) -> str:
         if self.pin is None:
             return f"the {self.link} meets the {self.other}"
+        if self.end:
+            return f"the hardware at {self.pin} meets {'that at' if self.link in linkage.joints else 'the'} {self.link}"
         return (
             f"the {self.link} sweeps over the {'shaft' if self.pin in linkage.fixed else 'pin'} at {self.pin}"
         )
@@ -47,9 +47,11 @@ class Stack:
 
     planes: Mapping[str, int]
     # Back and front of each link and of each pin.
-    links: Mapping[str, tuple[float, float]]
-    pins: Mapping[str, tuple[float, float]]
+    links: Mapping[str, Span]
+    pins: Mapping[str, Span]
     conflicts: tuple[Conflict, ...]
+    # With hardware: the depths of all else.
+    spacing: Spacing | None = field(default=None, compare=False)
 
     @property
     def order(self) -> list[str]:
@@ -57,46 +59,55 @@ class Stack:
         return sorted(self.planes, key=self.planes.__getitem__)
 
     @property
+    def front_joints(self) -> list[str]:
+        return list(self.spacing.front) if self.spacing else []
+
+    @property
     def depth(self) -> float:
-        return max(front for _, front in self.links.values())
+        """To the foremost part."""
+        ends = [self.spacing.ends(it)[1] for it in self.spacing.columns.values()] if self.spacing else []
+        return max(front for _, front in (*self.links.values(), *ends))
 
 
 LinkSet = frozenset[str]
+Layers = tuple[list[LinkSet], tuple[Conflict, ...]]
 
 
 class _StackSearch:
     """Fills the planes from the back. What may go in the next depends only on which links lie behind it."""
 
-    def __init__(self, linkage: Linkage, hardware: Hardware, tolerance: float) -> None:
-        self.linkage, self.hardware, self.tolerance = linkage, hardware, tolerance
-        self.shapes = {name: link.shape(tolerance) for name, link in hardware.links.items()}
+    def __init__(
+        self, linkage: Linkage, members: Members, meet: Meetings, front: tuple[str, ...] = ()
+    ) -> None:
+        self.linkage, self.members, self.meet, self.front = linkage, members, meet, front
         self.names = list(linkage.bodies)
         self.holders = {joint: frozenset(linkage.bodies_on(joint)) for joint in linkage.pins}
-        self.sliding = {frozenset((block, channel.rod)) for block, channel in linkage.channels.items()}
         self.cylinders = {frozenset((it.barrel, it.rod)): it.joints for it in linkage.cylinders.values()}
-        self.sliding |= self.cylinders.keys()
-        self.collide = cache(self._collide)
-
-    def _collide(self, link: str, pin: str | None, other: str) -> bool:
-        """Two parts meet unless they are proved to stay apart over the whole motion."""
-        if pin is not None:
-            other = self.linkage.bodies_on(pin)[0]
-            shape = Shape(
-                (np.array([self.linkage.bodies[other].joints[pin]]),), self.hardware.spacers[pin] / 2
+        self.sliding = {
+            frozenset((block, it.rod)) for block, it in linkage.channels.items()
+        } | self.cylinders.keys()
+        self.joined = {
+            frozenset(pair) for it in self.holders.values() for pair in itertools.combinations(it, 2)
+        }
+        self.items = {name: (name, name, link) for name, link in members.links.items()}
+        holders = {joint: linkage.bodies_on(joint)[0] for joint in linkage.pins}
+        self.pins = {
+            joint: (
+                f"pin {joint}",
+                body,
+                Disc(linkage.bodies[body].joints[joint], members.spacers[joint] / 2),
             )
-        elif any({link, other} <= holders for holders in self.holders.values()):
-            return True
-        else:
-            shape = self.shapes[other]
-        margin = shape.error + self.shapes[link].error + self.linkage.size * 1e-12
-        approach = Approach(Sweep(self.linkage, shape, other, link), self.shapes[link])
-        return bool(approach.nearest(self.tolerance, 2 * margin, margin).lower <= margin)
+            for joint, body in holders.items()
+        }
 
     def layers(self, behind: LinkSet) -> list[LinkSet]:
         """Each set of links that can share the next plane. A rod follows its blocks, and a cylinder stays whole."""
         channels = self.linkage.channels
         waiting = {channel.rod for block, channel in channels.items() if block not in behind}
         due = {channel.rod for block, channel in channels.items() if block in behind} - behind
+        if self.members.hardware:
+            # A slider rides on the base plate.
+            due |= self.linkage.guides.keys() - behind
         layers = [] if due & waiting else [frozenset(due)]
         for name in self.names:
             if name not in behind | waiting | due:
@@ -109,15 +120,20 @@ class _StackSearch:
         return (len(rods) == 2 and rods[0] == rods[1]) or not self._meet(one, other)
 
     def _meet(self, one: str, other: str) -> bool:
-        first, second = sorted((one, other), key=self.names.index)
-        return frozenset((one, other)) not in self.sliding and self.collide(first, None, second)
+        if (pair := frozenset((one, other))) in self.sliding:
+            return False
+        return pair in self.joined or self.meet(
+            *(self.items[it] for it in sorted(pair, key=self.names.index))
+        )
 
     def passing_pins(self, behind: LinkSet) -> list[str]:
         """The pins that come from behind and go on."""
-        fixed = self.linkage.fixed
-        return [
-            joint for joint, it in self.holders.items() if it - behind and (it & behind or joint in fixed)
-        ]
+        found = []
+        for joint, holders in self.holders.items():
+            in_base_plate = joint in self.linkage.fixed and joint not in self.front
+            if (in_base_plate or holders & behind) and (joint in self.front or holders - behind):
+                found.append(joint)
+        return found
 
     def conflicts(self, behind: LinkSet, layer: LinkSet) -> Iterator[Conflict]:
         channels = self.linkage.channels
@@ -131,10 +147,14 @@ class _StackSearch:
         for joint in self.passing_pins(behind):
             for link in present:
                 own = any(link in pair and joint in ends for pair, ends in self.cylinders.items())
-                if not own and link not in self.holders[joint] and self.collide(link, joint, ""):
+                if (
+                    not own
+                    and link not in self.holders[joint]
+                    and self.meet(self.items[link], self.pins[joint])
+                ):
                     yield Conflict(link, pin=joint)
 
-    def best(self) -> tuple[list[LinkSet], tuple[Conflict, ...]]:
+    def best(self) -> Layers:
         """By Dijkstra's method. Once it is proved that there is no stack, a near miss is good enough."""
         order = itertools.count()
         queue: list[tuple[tuple[int, ...], int, list[LinkSet], tuple[Conflict, ...]]] = [
@@ -158,21 +178,56 @@ class _StackSearch:
                 heapq.heappush(queue, (rank, next(order), [*layers, layer], found))
 
 
-def find_stack(linkage: Linkage, hardware: Hardware, tolerance: float) -> Stack:
+def _from_both_sides(
+    linkage: Linkage, members: Members, meet: Meetings, found: Layers
+) -> tuple[Layers, tuple[str, ...]]:
+    """Moves one shaft after another to a front plate, while that leaves fewer conflicts. The driver's goes last."""
+    shafts = sorted(
+        (it for it in linkage.pins if it in linkage.fixed), key=lambda it: it in linkage.driver.joints
+    )
+    best: tuple[Layers, tuple[str, ...]] = found, ()
+    while best[0][1]:
+        before = best
+        for joint in (it for it in shafts if it not in before[1]):
+            trial = _StackSearch(linkage, members, meet, (*before[1], joint)).best()
+            if len(trial[1]) < len(best[0][1]):
+                best = trial, (*before[1], joint)
+            if not trial[1]:
+                break
+        if best is before:
+            return found, ()
+    return best
+
+
+def find_stack(linkage: Linkage, members: Members, tolerance: float) -> Stack:
     """The fewest planes; among those, the sliders nearest the base plate, and then the shortest pins."""
-    search = _StackSearch(linkage, hardware, tolerance)
-    layers, conflicts = search.best()
+    meet = Meetings(linkage, tolerance)
+    layers, conflicts = found = _StackSearch(linkage, members, meet).best()
+    if members.hardware:
+        (layers, conflicts), front = _from_both_sides(linkage, members, meet, found)
     planes = {
         name: plane for name in linkage.bodies for plane, layer in enumerate(layers, 1) if name in layer
     }
-    thicknesses = [max(hardware.links[name].thickness for name in layer) + hardware.gap for layer in layers]
-    backs = list(itertools.accumulate(thicknesses, initial=hardware.gap))
+    if members.hardware:
+        spacing = Spacing(linkage, members, meet, front)
+        spacing.place(layers)
+        conflicts = conflicts or tuple(
+            Conflict(*it, end=True) for it in itertools.islice(spacing.clashes(), 1)
+        )
+        ends = {joint: spacing.ends(spacing.columns[joint]) for joint in linkage.pins}
+        pins = {joint: (behind[0], ahead[1]) for joint, (behind, ahead) in ends.items()}
+        return Stack(planes, {name: spacing.spans[name] for name in planes}, pins, conflicts, spacing)
+    thicknesses = [max(members.links[name].thickness for name in layer) + members.gap for layer in layers]
+    backs = list(itertools.accumulate(thicknesses, initial=members.gap))
     spans = {
-        name: (backs[plane - 1], backs[plane - 1] + hardware.links[name].thickness)
+        name: (backs[plane - 1], backs[plane - 1] + members.links[name].thickness)
         for name, plane in planes.items()
     }
     pins = {}
-    for joint, holders in search.holders.items():
-        back = -hardware.base_thickness if joint in linkage.fixed else min(spans[name][0] for name in holders)
-        pins[joint] = (back, max(spans[name][1] for name in holders))
+    for joint in linkage.pins:
+        held = [spans[name] for name in linkage.bodies_on(joint)]
+        pins[joint] = (
+            -members.base_thickness if joint in linkage.fixed else min(held)[0],
+            max(it[1] for it in held),
+        )
     return Stack(planes, spans, pins, conflicts)

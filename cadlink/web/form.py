@@ -20,6 +20,7 @@ Field = dict[str, Any]
 GROUPS = {
     "placement": "Placement",
     "links": "Links",
+    "hardware": "Hardware",
     "fit": "Fit",
     "drive": "Drive",
     "loads": "Loads",

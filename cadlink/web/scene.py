@@ -86,6 +86,9 @@ def scene_of(study: Study) -> dict[str, Any]:
     swept = rings_of(study.envelope.simplify(fine))
     deep = [it for it in study.obstacles if it.region.solid or it.region.depth]
     corners = [corner for it in (*study.shown_obstacles, *deep) for corner in bounds_of(it.region.contours)]
+    drawn = [(name, it.link, it.outline.contours) for name, it in study.cargo.items()]
+    links = sorted(study.members.links.values(), key=lambda link: link.body.kind == "bar")
+    drawn += [(link.name, link.name, link.cut_contours) for link in links]
     return {
         "name": study.project.name,
         "type": design.type,
@@ -102,17 +105,18 @@ def scene_of(study: Study) -> dict[str, Any]:
         "links": [
             {
                 "name": name,
-                "color": paint[name],
-                "shape": shape(link.cut_contours),
-                "origins": _numbers(xy(motion.poses[name].origin.value)),
-                "turns": _numbers(np.angle(motion.poses[name].rotation.value, deg=True)),
+                "color": paint.get(name, colors.CARGO),
+                "shape": shape(contours),
+                "origins": _numbers(xy(motion.poses[body].origin.value)),
+                "turns": _numbers(np.angle(motion.poses[body].rotation.value, deg=True)),
             }
-            for name, link in sorted(study.hardware.links.items(), key=lambda it: it[1].body.kind == "bar")
+            for name, body, contours in drawn
         ],
         "joints": {joint: _numbers(xy(motion.at(joint))) for joint in linkage.joints},
         "envelope": _path(placement.unplaced(ring) for ring in swept),
         "grounds": own(study.frame.grounds),
         "brackets": own(study.frame.brackets),
+        "plates": [own(plate) for plate in study.frame.plates],
         "edges": _path((placement.unplaced(np.asarray(edge)) for edge in study.frame.edges), ""),
         "regions": [
             {
@@ -126,7 +130,7 @@ def scene_of(study: Study) -> dict[str, Any]:
         ],
         "silhouettes": [shape(it.region.contours) for it in deep],
         "bounds": list(study.envelope.bounds),
-        "shown": xy([*corners, *bounds_of(study.frame.grounds)]).tolist(),
+        "shown": xy([*corners, *study.frame.bounds]).tolist(),
         "verdict": worst
         and {
             "word": worst.verdict,
@@ -138,7 +142,7 @@ def scene_of(study: Study) -> dict[str, Any]:
             title: rows for title, rows in summary.design_rows(design).items() if title != "Requirements"
         },
         "values": {f"mechanism.{key}": value for key, value in present_values(design).items()},
-        "link_sizes": {"links.width": study.hardware.width, "links.thickness": study.hardware.base_thickness},
+        "link_sizes": {"links.width": study.members.width, "links.thickness": study.members.base_thickness},
         "graphs": [_plot(it) for it in transfer_plots(study, inputs=inputs)],
     }
 

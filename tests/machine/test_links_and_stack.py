@@ -97,7 +97,7 @@ def test_the_stack_is_sound_and_has_the_fewest_planes(seed):
         for one, other in itertools.combinations(every, 2)
         if shapely.distance(every[one][0], every[other][0]).min() <= every[one][1] + every[other][1]
     }
-    spacer = Study.of(project).hardware.spacers
+    spacer = Study.of(project).members.spacers
     over = {
         (link, joint)
         for link, joint in itertools.product(every, holders)

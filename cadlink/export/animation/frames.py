@@ -23,6 +23,7 @@ from cadlink.core.units import length_decimals, number_text
 from cadlink.dynamics.drive import Instants
 from cadlink.export import colors
 from cadlink.export.extent import shown_bounds
+from cadlink.export.front_view import seen_from_the_front
 from cadlink.export.load_symbols import gear_lines, load_lines
 from cadlink.export.plotting import area_path, ring_path
 from cadlink.geometry.contour import Contour, enclosed_area, xy
@@ -86,7 +87,8 @@ class Frames:
         for obstacle in study.obstacles:
             if obstacle.region.depth or obstacle.region.solid:
                 for link, swept in study.link_envelopes.items():
-                    yield from self._taken(swept, [study.blocked(obstacle, link)])
+                    if link in study.prisms:
+                        yield from self._taken(swept, [study.blocked(obstacle, link)])
             else:
                 yield from self._taken(study.envelope, [obstacle])
 
@@ -95,6 +97,9 @@ class Frames:
         corners = [(corner - self.shift) / self.scale for corner in (-9 - 9j, complex(*self.size) + 9 + 9j)]
         seen = shapely.box(*xy(corners).ravel())
         outlines = list(map(area_path, self._taken(seen, study.shown_obstacles)))
+        plates = [area_path(enclosed_area(it, self.fine)) for it in study.frame.plates]
+        for plate in plates[:1]:
+            self._patch(plate, colors.PLATE, "none", 0)
         swept = area_path(study.envelope.simplify(self.fine))
         self._patch(swept, colors.ENVELOPE, colors.ENVELOPE_EDGE, 1)
         # Over the envelope, since a link may pass in front of a boss without a clash.
@@ -104,8 +109,11 @@ class Frames:
             self._patch(area_path(clash), colors.CLASH, "none", 0)
         for outline in outlines:
             self._patch(outline, "none", colors.OBSTACLE_EDGE, 1.4)
+        for plate, style in zip(plates, ("solid", "dashed"), strict=False):
+            self._patch(plate, "none", colors.MUTED, 1, linestyle=style)
         hatch = "/" * max(1, round(2 / self.unit))
-        self._patch(self._contours(study.frame.grounds), "none", colors.MUTED, 0, hatch=hatch)
+        if study.frame.grounds:
+            self._patch(self._contours(study.frame.grounds), "none", colors.MUTED, 0, hatch=hatch)
         for edge in study.frame.edges:
             self._patch(Path(xy(edge)), "none", colors.INK, 1.4)
         circles, belts = gear_lines(study)
@@ -194,19 +202,11 @@ class Frames:
     def render(self, instants: Instants) -> Iterator[Image]:
         """Each image is valid until the next is drawn."""
         study, placement, inputs = self.study, self.study.design.placement, instants.inputs
-        motion, paint = move(study.linkage, inputs), colors.link_colors(study.linkage)
-        parts = [part for part in study.parts if part.kind in ("link", "cylinder", "cheek", "pin")]
-        moving = []
-        # Of those with one front, a barrel covers its rod, and a pin covers all.
-        layers = {it.rod: -1 for it in study.linkage.cylinders.values()}
-        layers |= {part.name: 1 for part in parts if part.kind == "pin"}
-        for part in sorted(parts, key=lambda part: (part.back + part.thickness, layers.get(part.name, 0))):
-            face = paint[part.body] if part.kind != "pin" and part.body else colors.STEEL
-            path = area_path(enclosed_area(part.contours, self.fine))
-            patch = self._patch(path, face, colors.INK, 0.8 if part.kind == "pin" else 1.1, animated=True)
-            origins, turns = np.zeros(len(inputs), complex), np.ones(len(inputs), complex)
-            if part.body:
-                origins, turns = motion.poses[part.body].origin.value, motion.poses[part.body].rotation.value
+        motion, moving = move(study.linkage, inputs), []
+        for shown in seen_from_the_front(study):
+            path = area_path(enclosed_area(shown.contours, self.fine))
+            patch = self._patch(path, shown.color, colors.INK, 0.8 if shown.small else 1.1, animated=True)
+            origins, turns = motion.poses[shown.body].origin.value, motion.poses[shown.body].rotation.value
             axes = [placement.vector(turns * side) * self.scale for side in (1, 1j)]
             moving.append((patch, xy(np.array([*axes, study.place(origins) * self.scale + self.shift]).T)))
         overlay, symbols = self._marker(), load_lines(study, motion)

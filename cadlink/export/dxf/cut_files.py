@@ -11,7 +11,7 @@ from cadlink.export.parts_list import part_files
 from cadlink.geometry.arcs import smoothed
 from cadlink.geometry.contour import Contour, bounds_of
 from cadlink.machine.kerf import with_kerf
-from cadlink.machine.parts import Part
+from cadlink.machine.part import Part
 
 # The gap between parts on the common sheet, over the width of a bar.
 SPACING = 0.25
@@ -32,7 +32,7 @@ def envelope_document(study: Study) -> Drawing:
 def _cut(study: Study, part: Part) -> list[Contour]:
     """Holes first: a cutter that follows the file's order then frees the part last."""
     contours = list(part.contours)
-    if part.body and study.hardware.links[part.body].error:
+    if part.body and study.members.links[part.body].error:
         contours = [smoothed(contour, study.tolerance / 10) for contour in contours]
     if part.body is None and study.linkage.fixed:
         contours = [contour.placed(-next(iter(study.linkage.fixed.values()))) for contour in contours]
@@ -63,7 +63,7 @@ def part_drawings(subject: Subject) -> dict[str, Drawing]:
     """
     study = Study.of(subject)
     cuts = {file: _cut(study, part) for file, part in part_files(study).items()}
-    spacing = SPACING * study.hardware.width + study.project.parts.kerf
+    spacing = SPACING * study.members.width + study.project.parts.kerf
     cuts["parts-layout.dxf"] = _side_by_side(list(cuts.values()), spacing)
     version = study.project.parts.dxf_version
     return {file: contour_document(contours, study.units, "CUT", version) for file, contours in cuts.items()}

@@ -18,6 +18,7 @@ from cadlink.inputs.regions import FORMATS, format_of, remembered_region
 from cadlink.inputs.specs.schema import LISTS, SPEC_KEYS, TABLES, mechanism_keys, read_table, read_value
 from cadlink.inputs.specs.toml_text import override, parsed
 from cadlink.inputs.text import decoded, key_name, unit_name
+from cadlink.machine.options import Carried, Joint
 from cadlink.machine.sizes import Links, LinkSize
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.record import TYPES, MechanismType
@@ -131,16 +132,23 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
     for key in spec.keys() & LISTS.keys():
         options[key] = []
         for number, keys in enumerate(spec[key], 1):
+            if key == "carries":
+                own = {it: keys.pop(it) for it in keys_of(Carried) if it in keys}
+                keys = own | {"region": _region(f"{key}.{number}", keys, files)}
             with about(f"{key}.{number}"):
                 options[key].append(LISTS[key].parts[0].base(**keys))
+    options["joints"] = {}
+    for name_of_joint, keys in spec.get("joints", {}).items():
+        with about(f"joints.{name_of_joint}"):
+            options["joints"][name_of_joint] = Joint(**keys)
     project = Project(design, name=spec.get("name") or name, **options)
     # Every command refuses the same specs, whether or not it goes on to use these parts of them.
-    if "links" in spec:
-        with about("links"):
-            _ = Study.of(project).hardware
+    if sized := next((key for key in ("hardware", "links", "joints") if key in spec), None):
+        with about(sized):
+            _ = Study.of(project).members
     with about("drive"):
         _ = Study.of(project).cycle
-    _ = Study.of(project).applied
+    _ = Study.of(project).applied, Study.of(project).cargo
     if "loads" in spec:
         with about("loads"):
             _ = Study.of(project).inertias

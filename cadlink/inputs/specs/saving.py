@@ -109,7 +109,9 @@ def _file_keys(document: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
             it for table in tables(member(document, name)) for value in table.values() for it in tables(value)
         ]
 
-    homes = dict.fromkeys(FORMATS, below("space")) | {"outline": below("links")}
+    homes = dict.fromkeys(FORMATS, below("space") + tables(member(document, "carries"))) | {
+        "outline": below("links")
+    }
     homes |= {"title_block": tables(member(document, "sheet")), "table": tables(member(document, "loads"))}
     for name, found in homes.items():
         yield from (

@@ -24,6 +24,7 @@ from cadlink.core.units import checked_number
 from cadlink.geometry.regions import Depths, Region
 from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.text import key_name, quantity, scaled_quantity
+from cadlink.machine.options import Carried
 from cadlink.machine.sizes import LinkSize
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.record import TYPES
@@ -50,6 +51,7 @@ TABLES: dict[str, Any] = {"placement": Design.placed} | {
 LISTS = {name: kind for name, kind in keys_of(Project).items() if kind.base is Sequence}
 SPEC_KEYS = {"name": TEXT, "units": TEXT, "mechanism": Kind(Mapping, parts=(Kind(Any),))}
 SPEC_KEYS |= {name: Kind(source, default=None) for name, source in TABLES.items()} | LISTS
+SPEC_KEYS["joints"] = keys_of(Project)["joints"]
 _FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1"], True) | dict.fromkeys(
     ["false", "f", "no", "n", "off", "0"], False
 )
@@ -58,6 +60,8 @@ _FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1"], True) | dict.fromke
 def spec_keys(source: Any) -> dict[str, Kind]:
     """A region is given by its shape or its file, and a link's outline by its file and how that is read."""
     keys = keys_of(RegionKeys if source is Region else source)
+    if source is Carried:
+        return keys_of(RegionKeys) | {key: kind for key, kind in keys.items() if key != "region"}
     return keys | keys_of(FileKeys) if source is LinkSize else keys
 
 
@@ -68,7 +72,10 @@ def mechanism_keys(type_name: str) -> dict[str, Kind]:
 def read_table(place: str, keys: Mapping[str, Kind], given: Any, units: str) -> dict[str, Any]:
     """The keys that are given, by their proper names. Sub-tables under names of the user's go into `each`."""
     if not isinstance(given, dict):
-        raise InputError(f"{place or 'a spec'} must be a table of keys, not {given!r:.80}")
+        advice = (
+            "; the places of joints belong under [mechanism.joints]" if place.startswith("joints.") else ""
+        )
+        raise InputError(f"{place or 'a spec'} must be a table of keys, not {given!r:.80}{advice}")
     known, table, at = [key for key in keys if key != "each"], dict[str, Any](), f"{place}: " if place else ""
     for written, value in given.items():
         key = key_name(str(written))
@@ -161,6 +168,6 @@ def _advice(key: str, known: list[str]) -> str:
         return "it belongs under [mechanism]"
     if key in SPEC_KEYS and "mechanism" not in known:
         return "it belongs at the top of the spec, before the first [table]"
-    homes = TABLES | {"space.inside": Region, "links.NAME": LinkSize}
+    homes = TABLES | {"space.inside": Region, "links.NAME": LinkSize, "[carries]": Carried}
     home = next((name for name, source in homes.items() if key in spec_keys(source) and key != "each"), None)
     return f"it belongs under [{home}]" if home else suggestion(key, known)

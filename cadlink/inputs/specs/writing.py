@@ -99,6 +99,8 @@ def save(subject: Subject, path: PathLike) -> None:
                 document[name] = table
         elif name in LISTS and (items := getattr(project, name)):
             document[name] = _written(kind, items, rename)
+    if project.joints:
+        document["joints"] = {name: _table(it, rename) for name, it in project.joints.items()}
     write_file(path, tomlkit.dumps(document))
 
 
@@ -141,6 +143,8 @@ def _table(options: Any, rename: Callable[[str], str]) -> dict[str, Any]:
                     f"a spec cannot hold both the key {twice[0]} and the link; give that key link by link"
                 )
             table |= {name: _table(it, rename) for name, it in value.items()}
+        elif key == "region":
+            table |= _written(kind, value, rename)
         elif key == "outline":
             drawn = _written(kind, replace(value, name=None), rename)
             table |= {"outline" if name in FORMATS else name: it for name, it in drawn.items()}

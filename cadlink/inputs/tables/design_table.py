@@ -48,7 +48,7 @@ def _bare_keys() -> dict[str, str]:
 def _key(heading: Cell) -> str | None:
     text = heading_unit(heading)[0]
     table, dot, rest = text.replace("．", ".").partition(".")
-    if dot and key_name(table) in (*schema.TABLES, *schema.LISTS, "mechanism"):
+    if dot and key_name(table) in (*schema.TABLES, *schema.LISTS, "joints", "mechanism"):
         *names, last = (part.strip() for part in rest.split("."))
         # Below a key of [mechanism] come the user's own names.
         own = names and key_name(table) == "mechanism"

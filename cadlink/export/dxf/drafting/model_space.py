@@ -1,6 +1,7 @@
 """Writes the view into model space, at full size."""
 
 import cmath
+import itertools
 import math
 from typing import Any
 
@@ -30,7 +31,7 @@ def draw_view(document: Drawing, view: View, annotated: Annotated) -> None:
         add_contours(model, obstacle.region.contours, layer="SPACE")
     for ground in study.frame.grounds:
         add_hatch(model, [ground], HATCH_SPACING / scale, layer="FRAME", lineweight=THIN)
-    add_contours(model, study.frame.brackets, layer="FRAME")
+    add_contours(model, itertools.chain(study.frame.brackets, *study.frame.plates), layer="FRAME")
     for layer, lines in (("FRAME", study.frame.edges), ("CENTERLINES", view.center_lines)):
         for start, end in lines:
             model.add_line(pair(start), pair(end), dxfattribs={"layer": layer})

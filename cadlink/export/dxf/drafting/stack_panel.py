@@ -8,7 +8,7 @@ from cadlink.export.dxf.drafting.panel import CELL_PADDING, HEADING_ROOM, LINE_P
 from cadlink.export.lettering import shortened, text_width
 from cadlink.geometry.contour import Contour
 from cadlink.kinematics.linkage import Linkage
-from cadlink.machine.parts import BASE_PLATE
+from cadlink.machine.part import BASE_PLATE, FRONT_PLATE
 from cadlink.mechanisms.design import length_text
 
 # The sizes of the stack's diagram, in mm on paper.
@@ -54,7 +54,11 @@ def _lanes(study: Study, joints: list[str]) -> list[tuple[int, list[_Bar]]]:
         del members[cylinder.rod]
         members[cylinder.barrel] = name, [*cylinder.joints]
     for link, (name, held) in members.items():
-        columns = [joints.index(joint) for joint in held]
+        blocks = [block for block, channel in study.linkage.channels.items() if channel.rod == link]
+        columns = [
+            joints.index(joint)
+            for joint in itertools.chain(held, *(study.linkage.bodies[it].joints for it in blocks))
+        ]
         bars.append((study.stack.planes[link], _Bar(min(columns), max(columns), name)))
     for plane, bar in sorted(bars, key=lambda item: (-item[0], item[1].first)):
         lane = next((lane for at, lane in lanes if at == plane and lane[-1].last < bar.first), None)
@@ -62,6 +66,8 @@ def _lanes(study: Study, joints: list[str]) -> list[tuple[int, list[_Bar]]]:
             lanes.append((plane, [bar]))
         else:
             lane.append(bar)
+    if study.stack.front_joints:
+        lanes.insert(0, (lanes[0][0] + 1, [_Bar(0, len(joints) - 1, FRONT_PLATE)]))
     return [*lanes, (0, [_Bar(0, len(joints) - 1, "")])]
 
 
@@ -85,7 +91,7 @@ def stack_panel(study: Study) -> Panel:
         panel.texts.append((shortened(joint, TEXT, step - 1), complex(x, -HEADING_ROOM - 2), TEXT, "CENTER"))
         held = [ys[name] for name in linkage.bodies_on(joint)]
         if joint in linkage.fixed:
-            held.append(ys[""])
+            held.append(ys[FRONT_PLATE if joint in stack.front_joints else ""])
         upright(x, PIN, min(held) - THICKNESS / 2, max(held) + THICKNESS / 2, hatched=joint in stack.pins)
     # A slider's shoe reaches into the base plate, and a block's cheeks to the front of its rod.
     for slider in linkage.guides:
@@ -113,6 +119,11 @@ def stack_panel(study: Study) -> Panel:
             )
             room = right - left - CELL_PADDING / 2
             if room > text_width("m...", TEXT):
-                name = shortened(bar.name or BASE_PLATE, TEXT, room)
+                name = shortened(
+                    bar.name
+                    or (BASE_PLATE if any(it.name == BASE_PLATE for it in study.plates) else "frame"),
+                    TEXT,
+                    room,
+                )
                 panel.texts.append((name, complex((left + right) / 2, y), TEXT, "CENTER"))
     return panel

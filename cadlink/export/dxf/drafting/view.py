@@ -100,13 +100,13 @@ class View:
             for start, end in zip(paths, following, strict=False):
                 lines += zip(start, end, strict=True)
         for joint in study.linkage.fixed:
-            center, arm = self.joints[joint][0], 0.85 * study.hardware.width
+            center, arm = self.joints[joint][0], 0.85 * study.members.width
             lines += [(center - arm * side, center + arm * side) for side in (1, 1j)]
         traced = study.paths()
         for slider, guide in study.linkage.guides.items():
             direction = study.design.placement.vector(guide.direction)
             path = traced[next(iter(study.linkage.bodies[slider].joints))]
-            travel, (low, high) = ((path - path[0]) / direction).real, study.hardware.links[slider].bounds
+            travel, (low, high) = ((path - path[0]) / direction).real, study.members.links[slider].bounds
             ends = travel.min() + 1.4 * low.real, travel.max() + 1.4 * high.real
             lines.append((complex(path[0] + direction * ends[0]), complex(path[0] + direction * ends[1])))
         return list(dict.fromkeys([*lines, *gear_lines(study)[1]]))
@@ -145,7 +145,7 @@ class View:
             for name, point in zip(names, points, strict=False):
                 group = next((it for it in groups if abs(it[1] - point) * scale < SAME_PLACE), None)
                 if group is None:
-                    groups.append(([name], point, study.hardware.pins[joint] / 2))
+                    groups.append(([name], point, study.members.pins[joint] / 2))
                 else:
                     group[0].append(name)
         labels = [(", ".join(names), point, hole, "NOTES") for names, point, hole in groups]
@@ -175,6 +175,7 @@ class View:
             *((lines([line]), 2.0) for line in gap if line[0] != line[1]),
             (rings([*study.frame.brackets, *regions, *self.worst_link, *marker]), 1.0),
             (rings(study.envelope_contours), 0.6),
+            *((rings(plate), 0.6) for plate in study.frame.plates),
             (lines(self.paths), 0.6),
             *((lines([line]), 1.0) for line in self.loads),
             (lines([np.array(line) for line in self.center_lines]), 0.7),

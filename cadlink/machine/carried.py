@@ -1,0 +1,65 @@
+"""The parts that links take along, in their links' frames."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cadlink.core.errors import InputError, about, known_name
+from cadlink.geometry.regions import Depths
+from cadlink.geometry.shapes import Drawn
+from cadlink.kinematics.motion import move
+from cadlink.kinematics.placement import Placement
+from cadlink.machine.options import Carried, Moved
+from cadlink.mechanisms.design import Design
+
+
+@dataclass(frozen=True)
+class Cargo:
+    link: str
+    outline: Drawn
+    mass: float
+    depth: Depths | None
+
+
+def _first_pose(design: Design, link: str) -> Placement:
+    """From the link's frame to where it stands at position 1, after placement."""
+    pose, placement = move(design.linkage, design.stations[0][1]).poses[link], design.placement
+    turn = placement.vector(complex(pose.rotation.value[0]))
+    return Placement(
+        placement.mirror, math.degrees(cmath.phase(turn)), placement.point(complex(pose.origin.value[0]))
+    )
+
+
+def _moved(part: Carried) -> Placement:
+    keys = part.moved or {}
+    return Placement(keys.get("mirror", False), keys.get("angle", 0.0), complex(*keys.get("origin", (0, 0))))
+
+
+def cargo_of(design: Design, carries: Sequence[Carried]) -> dict[str, Cargo]:
+    found: dict[str, Cargo] = {}
+    for number, part in enumerate(carries, 1):
+        name, region = part.name or part.region.name or f"carried {number}", part.region
+        with about(f"carries.{number}"):
+            pose = _first_pose(design, known_name("link", part.link, design.linkage.bodies))
+            if name in found or name in design.linkage.bodies:
+                raise InputError(f"the name '{name}' is taken by a link or another carried part")
+        contours = tuple(it.moved(_moved(part).point).moved(pose.unplaced) for it in region.contours)
+        found[name] = Cargo(part.link, Drawn(contours, region.error), part.mass, region.depth)
+    return found
+
+
+def taken_along(part: Carried, old: Design, new: Design) -> Carried:
+    """The part where it stands once its link has moved from one design to the other."""
+    moves = _moved(part).point, _first_pose(old, part.link).unplaced, _first_pose(new, part.link).point
+    origin, along, across = (moves[2](moves[1](moves[0](point))) for point in (0j, 1 + 0j, 1j))
+    moved: Moved = {
+        "mirror": ((across - origin) / (along - origin)).imag < 0,
+        "angle": round(math.degrees(cmath.phase(along - origin)), 9) + 0.0,
+        "origin": [round(it, 9) + 0.0 for it in (origin.real, origin.imag)],
+    }
+    return (
+        part
+        if moved == {"mirror": False, "angle": 0, "origin": [0, 0]} and not part.moved
+        else replace(part, moved=moved)
+    )
