@@ -51,7 +51,7 @@ def plain_plate_warnings(study: Study) -> Iterator[str]:
         for obstacle in study.obstacles:
             if area.intersects(_blocked(study, obstacle, (plate.back + hair, plate.front - hair))[0]):
                 yield (
-                    f"the base plate {'leaves' if obstacle.housing else 'hits'} '{obstacle.name}', which the verdict does "
-                    "not cover. With [hardware] it is shaped to fit; if the housing is the frame, give base_plate = false "
-                    "under [parts]"
+                    f"the base plate {'leaves' if obstacle.housing else 'hits'} '{obstacle.name}', which the "
+                    "verdict does not cover. With [hardware] it is shaped to fit; if the housing is the frame, give "
+                    "base_plate = false under [parts]"
                 )

@@ -118,7 +118,7 @@ def check(subject: Subject) -> typed.CheckResult:
     """
     study = Study.of(subject)
     result: typed.CheckResult = {
-        **solve(study.project),
+        **solve(study.project),  # type: ignore[typeddict-item]
         "links": {name: _link(link) for name, link in study.members.links.items()},
         "space": _space(study),
         "stack": _stack(study),
@@ -187,7 +187,7 @@ def _space(study: Study) -> typed.SpaceInfo:
         bounds = [min(finding.bounds[end] for finding in study.clearances) for end in (0, 1)]
         overall |= {"clearance": bounds[0], "clearance_bounds": bounds}
     return {
-        **_extent(study.envelope),
+        **_extent(study.envelope),  # type: ignore[typeddict-item]
         **overall,
         "collisions": [
             {"link": collision.link, "obstacle": finding.obstacle, "inputs": [collision.start, collision.end]}

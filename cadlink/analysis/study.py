@@ -180,7 +180,7 @@ class Study:
 
     @cached_property
     def clearances(self) -> list[Clearance]:
-        """The frame is cut to just the clearance, so it would always be the nearest. It counts where it does not fit."""
+        """The frame counts only where it does not fit: cut to just the clearance, it would always be the nearest."""
         found = list(self.moving_clearances)
         for index, frame in enumerate(self.frame_clearances):
             if VERDICTS.index(frame.verdict) < VERDICTS.index(found[index].verdict):
@@ -280,7 +280,7 @@ class Study:
 
     @cached_property
     def duty(self) -> Duty | None:
-        return duty_of(self.design, self.cycle, self.forces) if self.loads else None
+        return duty_of(self.design, self.cycle, self.forces, self.loads.hand) if self.loads else None
 
     def paths(self, steps: int = 720) -> dict[str, Points]:
         """What each moving joint traces, after placement."""

@@ -1,11 +1,22 @@
 """A study in words: the rows that the terminal, the drawing and the report all show."""
 
+import cmath
 import math
+from dataclasses import replace
 from functools import partial
 
 from cadlink.analysis.study import Study
-from cadlink.core.units import angle_text, fixed_text, length_decimals, number_text, quantity_text
+from cadlink.core.errors import listed
+from cadlink.core.units import (
+    MM_PER_UNIT,
+    angle_text,
+    fixed_text,
+    length_decimals,
+    number_text,
+    quantity_text,
+)
 from cadlink.geometry.clearance import Clearance
+from cadlink.mechanisms.description import length_range
 from cadlink.mechanisms.design import Design, Value, input_text, length_text
 from cadlink.mechanisms.record import TYPES
 
@@ -54,6 +65,7 @@ def design_rows(design: Design) -> dict[str, Rows]:
             values = value if isinstance(value, list) else [value]
             texts = (quantity_text(measure(name), it, design.units) for it in values)
             asked.append((label(name), ", ".join(texts)))
+    asked += _linkage_rows(design)
     reached = [
         (label(name), _value_text(design, name, value))
         for name, value in design.quality.items()
@@ -68,6 +80,27 @@ def design_rows(design: Design) -> dict[str, Rows]:
     sizes = [(name, _size_text(design, size)) for name, size in design.dimensions.items()]
     sections = {"Requirements": asked, "Dimensions": sizes, "Quality": reached}
     return {title: rows for title, rows in sections.items() if rows}
+
+
+def _linkage_rows(design: Design) -> Rows:
+    """What the joints alone do not show of a linkage as drawn."""
+    keys = design.requirements
+    rows = (
+        [("driver", f"motor between {listed(keys['driver'])}")]
+        if isinstance(keys.get("driver"), list)
+        else []
+    )
+    for body, gear in design.linkage.gears.items():
+        rows.append((f"{body} turns", f"{number_text(gear.ratio, 6)} × {gear.mate}"))
+    for block, channel in design.linkage.channels.items():
+        if channel.slotted:
+            rows.append(
+                (
+                    f"slot of {block}",
+                    f"{angle_text(math.degrees(cmath.phase(channel.direction)))} to {channel.rod}",
+                )
+            )
+    return rows
 
 
 def left_out_text(study: Study) -> str:
@@ -89,7 +122,17 @@ def load_rows(study: Study) -> Rows:
     duty = study.duty
     if duty is None:
         return rows
+    for name, spring in study.applied.springs.items():
+        low, high = (length_text(study.design, it) for it in length_range(study.linkage, *spring.between))
+        rows.append((f"length of {plain(name)}", f"{low} to {high} {study.units}"))
     effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")
+    # An effort that is this small beside the pins' forces is rounding.
+    arm = study.linkage.size * MM_PER_UNIT[study.units] / 1000 if study.linkage.turns else 1
+    idle = duty.peak_effort is not None and duty.peak_effort < 1e-7 * arm * max(
+        it or 0 for it in (0, *duty.pins.values())
+    )
+    if idle:
+        duty = replace(duty, peak_effort=0.0, rms_effort=0.0, peak_power=0.0, mean_power=0.0)
     figures = [
         (f"peak drive {effort}", duty.peak_effort, unit),
         (f"RMS drive {effort}", duty.rms_effort, unit),

@@ -51,7 +51,8 @@ def warnings_of(study: Study) -> Iterator[str]:
         yield f"the links cannot be stacked in parallel planes: {causes}"
     if study.duty and study.duty.dead_inputs:
         places = listed(dict.fromkeys(input_text(design, value) for value in study.duty.dead_inputs))
-        yield f"at input {places} the linkage is at a dead point, where its forces have no bound"
+        hand = ", or the hand's joint stands still" if project.loads and project.loads.hand else ""
+        yield f"at input {places} the linkage is at a dead point{hand}, where its forces have no bound"
 
 
 def _hardware_warnings(study: Study, hardware: Hardware) -> Iterator[str]:

@@ -72,7 +72,7 @@ class Spring:
     """
 
     between: Annotated[Sequence[str], Row("one joint, another")]
-    rate: Annotated[float, Measure("N per unit", "above 0")] | None = None
+    rate: Annotated[float, Measure("N/unit", "above 0")] | None = None
     free_length: Distance | None = None
     force: Newtons | None = None
     name: str | None = None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from cadlink.core.arrays import Reals
 from cadlink.dynamics.drive import Cycle, Instants
 from cadlink.dynamics.forces import Forces, working_way
 from cadlink.kinematics.motion import move, transfer
-from cadlink.mechanisms.description import STILL, change_inputs
+from cadlink.mechanisms.description import STILL, change_inputs, slowest_input
 from cadlink.mechanisms.design import Design
 
 STEPS = 3600
+# Of the motion: the two distances from a change point at which forces are compared.
+NEAR, NEARER = 1e-4, 1e-5
 # Of a turn: a working stroke that takes less is the quick one.
 QUICK_SHARE = 0.495
 
@@ -33,35 +36,58 @@ class Duty:
     peak_hand: float | None
 
 
-def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces]) -> Duty:
-    even = forces_at(cycle.at_shares((np.arange(STEPS) + 0.5) / STEPS))
-    # Peaks and dead points may lie between the even steps: at the positions, the ends, the change points,
-    # and where a group moves quickly.
+def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces], hand: str | None) -> Duty:
     linkage = design.linkage
-    special = np.array(
-        [*(value for _, value in design.stations), linkage.start, linkage.end, *change_inputs(linkage)]
+    limits, crossings = sorted((linkage.start, linkage.end)), np.array(change_inputs(linkage))
+    span = limits[1] - limits[0]
+
+    def forces(inputs: Reals) -> Forces:
+        return forces_at(cycle.at_inputs(inputs if linkage.full_turn else inputs.clip(*limits)))
+
+    def beside_crossings(share: float) -> Reals:
+        inputs = np.concatenate([crossings - share * span, crossings + share * span])
+        return inputs if linkage.full_turn else inputs[linkage.covers(inputs)]
+
+    # Peaks and dead points may lie between the even steps: at the positions, the ends, where a group moves
+    # quickly, and where a hand has the least leverage.
+    special = [*(value for _, value in design.stations), linkage.start, linkage.end, *linkage.quick_within]
+    if hand:
+        special.append(slowest_input(linkage, hand))
+    marks = np.array(
+        [
+            it
+            for it in special
+            if not (np.abs((it - crossings + span / 2) % span - span / 2) < NEARER * span).any()
+        ]
     )
-    special = np.append(special, linkage.quick_within)
-    if not linkage.full_turn:
-        special = special.clip(min(linkage.start, linkage.end), max(linkage.start, linkage.end))
-    marked = forces_at(cycle.at_inputs(special))
+    even = forces_at(cycle.at_shares((np.arange(STEPS) + 0.5) / STEPS))
+    marked, near, nearer = (forces(it) for it in (marks, beside_crossings(NEAR), beside_crossings(NEARER)))
+    growing = False
 
-    def peak(*samples: Reals) -> float | None:
-        most = float(np.abs(np.concatenate(samples)).max())
-        return most if math.isfinite(most) else None
+    def peak(of: Callable[[Forces], Any]) -> float | None:
+        """At a change point the equations are 0/0. A force has a bound there unless it grows on the way in."""
+        nonlocal growing
+        steady, *others = (float(np.abs(of(it)).max(initial=0)) for it in (even, marked, near, nearer))
+        if others[2] > max(3 * others[1], steady):
+            growing = True
+            return None
+        return most if math.isfinite(most := max(steady, *others[:2])) else None
 
-    effort = peak(even.effort, marked.effort)
-    dead = ~np.isfinite(np.sum([marked.effort, *marked.pins.values()], axis=0))
+    effort = peak(lambda it: it.effort)
+    pins = {joint: peak(lambda it, joint=joint: it.pins[joint]) for joint in even.pins}  # type: ignore[misc]
+    sides = {name: peak(lambda it, name=name: it.sides[name]) for name in even.sides}  # type: ignore[misc]
+    springs = {name: peak(lambda it, name=name: it.springs[name]) for name in even.springs}  # type: ignore[misc]
+    dead = marks[~np.isfinite(np.sum([marked.effort, *marked.pins.values()], axis=0))].tolist()
     return Duty(
         effort,
         None if effort is None else float(np.sqrt(np.mean(even.effort**2))),
-        peak(even.power, marked.power),
+        peak(lambda it: it.power),
         None if effort is None else float(np.mean(even.power)),
-        {joint: peak(force, marked.pins[joint]) for joint, force in even.pins.items()},
-        {name: peak(force, marked.sides[name]) for name, force in even.sides.items()},
-        sorted({round(value, 6) for value in special[dead].tolist()}),
-        {name: peak(force, marked.springs[name]) for name, force in even.springs.items()},
-        None if even.hand is None or marked.hand is None else peak(even.hand, marked.hand),
+        pins,
+        sides,
+        sorted({round(value, 6) for value in (*dead, *(crossings.tolist() if growing else ()))}),
+        springs,
+        peak(lambda it: it.hand) if hand else None,
     )
 
 

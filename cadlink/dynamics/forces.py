@@ -19,6 +19,8 @@ from cadlink.mechanisms.design import Design
 
 # A force below this share of the largest that is applied is rounding.
 NOISE = 1e-8
+# Of the usual speed.
+STILL_HAND = 1e-5
 
 
 def in_time(jet: Jet, instants: Instants) -> tuple[Any, Any]:
@@ -115,7 +117,9 @@ def forces_of(
     effort, hand = -work / (1 if linkage.turns else metres), None
     if loads.hand:
         path = motion.joints[loads.hand].first * np.sign(cycle.span)
-        hand = -work * np.sign(cycle.span) / (np.abs(path) * metres)
+        # A joint that stands still gives a hand no leverage.
+        speed = np.where(np.abs(path) > STILL_HAND * (linkage.size if linkage.turns else 1), np.abs(path), 0)
+        hand = -work * np.sign(cycle.span) / (speed * metres)
         balance.apply_at(loads.hand, None, hand * path / np.abs(path))
     held, sides = balance.solve()
     on_frame = {

@@ -61,7 +61,7 @@ def part_rows(study: Study) -> list[PartRow]:
         stroke = length_text(study.design, size.stroke)
         rows.append(PartRow(f"{name}, stroke {stroke}", "cylinder", 1, sizes, plane=plane))
     alike: dict[tuple[str, tuple[tuple[str, float], ...]], list[str]] = {}
-    for part in (part for part in study.parts if part.kind in ("pin", "spacer")):
+    for part in (part for part in study.parts if part.kind in ("pin", "spacer") and not part.axis):
         diameters = [_tidy(abs(circle.points[0] - circle.points[1])) for circle in part.contours]
         round_sizes = (*zip(("diameter", "bore"), diameters, strict=False), ("length", _tidy(part.thickness)))
         alike.setdefault((part.kind, round_sizes), []).append(part.name.removeprefix(f"{part.kind} "))

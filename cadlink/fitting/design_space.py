@@ -23,6 +23,7 @@ from cadlink.geometry.depths import Prism
 from cadlink.geometry.envelope import link_envelope, united
 from cadlink.geometry.shapes import Disc
 from cadlink.geometry.sweep import Sweep
+from cadlink.machine.plates import cuts_of
 from cadlink.mechanisms.design import Design, length_text
 from cadlink.mechanisms.freedom import Freedom, Values, freedom_of
 
@@ -53,8 +54,10 @@ def _reflected(shares: Sequence[float]) -> Shares:
 
 
 class DesignSpace:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, stackable: bool) -> None:
+        """With `stackable`, only the given design may lack a stack."""
         self.study, self.project, self.options = study, study.project, study.project.fit
+        self.stackable = stackable
         self.freedom = freedom_of(study.design)
         # An outline that the user drew fixes its link's length.
         if "dimensions" in self.options.keep or any(it.outline for it in self.project.links.each.values()):
@@ -77,7 +80,13 @@ class DesignSpace:
 
     def _make(self, design: Design, values: Values, shares: Shares) -> Candidate:
         study = self.study.variant(design, self.tolerance)
-        candidate = Candidate(design, values, shares, study.envelope.simplify(self.tolerance / 2))
+        area = study.envelope
+        if self.project.hardware and self.project.base_plate:
+            # The base plate can be cut to the housing, but for what holds its joints and slots.
+            area = shapely.union_all(
+                [area, *cuts_of(design, study.members, list(design.linkage.fixed), True).needed]
+            )
+        candidate = Candidate(design, values, shares, area.simplify(self.tolerance / 2))
         if any(map(has_depths, self.study.obstacles)):
             return replace(candidate, spans=self._spans(study, candidate.radius))
         return candidate
@@ -104,12 +113,17 @@ class DesignSpace:
         path = shapely.LineString(xy(sweep.vertices(sweep.steps(self.tolerance / 2))[:, 0]))
         return path.buffer(shape.radius + self.tolerance / 2)
 
+    def allows(self, design: Design) -> bool:
+        return not (self.stackable and self.study.variant(design, self.study.tolerance).stack.conflicts)
+
     def _candidate_at(self, shares: Shares, digits: int = 5) -> Candidate | None:
         """None where there is no such design, or the links do not suit it."""
         if not shares:
             return self.given
         with suppress(CadlinkError):
-            return self._make(*self.freedom.design(shares, digits), shares)
+            design, values = self.freedom.design(shares, digits)
+            if self.allows(design):
+                return self._make(design, values, shares)
         return None
 
     def samples(self, random: np.random.Generator, density: int = 1) -> list[Shares]:
@@ -134,7 +148,8 @@ class DesignSpace:
             if self.options.aim == "space":
                 return self.score(candidate) if (candidate := self.candidate(shares)) else -1e9
             with suppress(CadlinkError):
-                return _angle(self.freedom.design(shares, EXACT_DIGITS)[0])
+                design = self.freedom.design(shares, EXACT_DIGITS)[0]
+                return _angle(design) if self.allows(design) else -1e9
             return -1e9
 
         if not self.freedom.count:
@@ -142,7 +157,9 @@ class DesignSpace:
         precision = 2e-3 if self.options.aim == "space" else 1e-4
         shares = local_maximum(objective, max(samples, key=objective), 0.1, precision)
         found = self.candidate(shares)
-        if found and self.score(found) > self.score(self.given) + 1e-5:
+        if found and (
+            self.score(found) > self.score(self.given) + 1e-5 or not self.allows(self.given.design)
+        ):
             return found
         return replace(self.given, shares=shares)
 

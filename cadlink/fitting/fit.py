@@ -13,6 +13,8 @@ from cadlink.analysis.study import Study, Subject
 from cadlink.core.errors import InputError, NoSolutionError, known_name
 from cadlink.fitting.refine import Layout
 from cadlink.fitting.search import Search
+from cadlink.machine.carried import taken_along
+from cadlink.mechanisms.freedom import freedom_of
 
 # The number of layouts that get the full check.
 CHECKED = 3
@@ -56,6 +58,7 @@ class Fitted:
 def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None) -> Fitted:
     """Searches the free dimensions and the placement for a mechanism that fits its space.
 
+    It gives a design that can be stacked, if it finds any that fits. Carried parts move with their links.
     A fit is proved by the full check. A miss proves nothing: the search does not try every design.
 
     Parameters
@@ -94,7 +97,19 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     if not (study.obstacles or options.aim == "space" or options.at or options.direction is not None):
         raise InputError('there is nothing to fit into: give a region in [space], or the aim "space"')
     _refuse_buried_pins(study)
-    search = Search(study, progress)
+    found = _searched(study, progress, stackable=False)
+    if Study.of(found.project).stack.conflicts and freedom_of(study.design).count:
+        # The stack of every candidate costs time, so it is asked for only when the best has none.
+        other = _searched(study, progress, stackable=True)
+        if not Study.of(other.project).stack.conflicts and (other.fits or not found.fits):
+            found = other
+    if progress:
+        progress(100, 100)
+    return found
+
+
+def _searched(study: Study, progress: Callable[[int, int], None] | None, stackable: bool) -> Fitted:
+    search = Search(study, progress, stackable)
     ranked = search.ranked()
     answers = []
     for layout in itertools.chain(
@@ -103,8 +118,6 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
         answers.append(_checked(study, layout, search.designs.freedom.limit))
         if answers[-1].fits or layout.gap < study.project.space.clearance - 3 * search.tolerance:
             break
-    if progress:
-        progress(100, 100)
     return answers[-1] if answers[-1].fits else answers[0]
 
 
@@ -129,7 +142,9 @@ def _checked(study: Study, layout: Layout, limit: float) -> Fitted:
         "angle": given.angle if found.angle == given.angle else round(180 - (180 - found.angle) % 360, 9),
         "origin": [round(it, decimals) + 0.0 for it in (found.origin.real, found.origin.imag)],
     }
-    project = replace(study.project, design=layout.candidate.design.placed(**placement))
+    design = layout.candidate.design.placed(**placement)
+    carries = [taken_along(part, study.design, design) for part in study.project.carries]
+    project = replace(study.project, design=design, carries=carries)
     worst = Study.of(project).worst
     shortfall = 0.0
     if worst and worst.verdict != "fits":
@@ -140,6 +155,7 @@ def _checked(study: Study, layout: Layout, limit: float) -> Fitted:
         fits=not shortfall,
         shortfall=shortfall,
         changes={f"mechanism.{key}": value for key, value in layout.candidate.values.items()}
-        | {f"placement.{key}": value for key, value in placement.items()},
+        | {f"placement.{key}": value for key, value in placement.items()}
+        | {f"carries.{number}.moved": dict(it.moved) for number, it in enumerate(carries, 1) if it.moved},
         min_transmission_angle=limit,
     )

@@ -36,8 +36,12 @@ class _Found(Exception):
 
 
 class Search:
-    def __init__(self, study: Study, progress: Callable[[int, int], None] | None) -> None:
-        self.designs, self.progress, self.given = DesignSpace(study), progress, study.design.placement
+    def __init__(self, study: Study, progress: Callable[[int, int], None] | None, stackable: bool) -> None:
+        self.designs, self.progress, self.given = (
+            DesignSpace(study, stackable),
+            progress,
+            study.design.placement,
+        )
         self.options, space = study.project.fit, study.project.space
         self.random = np.random.default_rng(self.options.seed)
         self.tolerance, given = self.designs.tolerance, self.designs.given

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from cadlink.geometry.contour import Contour, cross, rings_of
-from cadlink.geometry.mesh import Mesh
+from cadlink.geometry.mesh import GRID, Mesh
 from cadlink.geometry.regions import Region
 from cadlink.geometry.shapes import Outline
 
@@ -50,7 +50,8 @@ def layers_of(region: Region, cuts: list[float], tolerance: float) -> list[Regio
         return [region]
     mesh = region.solid.mesh(tolerance)
     back, front = mesh.span
-    hair = 1e-6 * tolerance
+    # Wider than the grid on which the mesh is cut.
+    hair = max(1e-6 * tolerance, GRID * float(np.abs(mesh.corners).max()))
     flat = np.ptp(mesh.depths, axis=1) < hair
     sides = mesh.corners[flat, 1:] - mesh.corners[flat, :1]
     faces, which = np.unique(np.round(mesh.depths[flat, 0] / hair) * hair, return_inverse=True)

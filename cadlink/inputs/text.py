@@ -88,7 +88,13 @@ def unit_name(text: str) -> str | None:
 
 def quantity(text: str, kind: str, units: str) -> float:
     """ "20 cm" as a length in `units`, "200°" as an angle, "10 %" as a ratio, or a bare number."""
+    if kind == "ratio" and (fraction := re.fullmatch(r"\s*([+-]?\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", text)):
+        return int(fraction[1]) / int(fraction[2])
     number, suffix = _number_and_unit(text)
+    if kind == "units/s" and suffix.endswith("/s") and (unit := unit_name(suffix[:-2])):
+        return number * MM_PER_UNIT[unit] / MM_PER_UNIT[units]
+    if kind == "N/unit" and suffix.startswith("n/") and (unit := unit_name(suffix[2:])):
+        return number * MM_PER_UNIT[units] / MM_PER_UNIT[unit]
     if not suffix or (kind == "angle" and re.fullmatch(r"°|º|deg(rees?)?", suffix)):
         return number
     if kind == "length" and (unit := unit_name(suffix)):
@@ -99,9 +105,10 @@ def quantity(text: str, kind: str, units: str) -> float:
     expected = {
         "length": f"a length in {', '.join(MM_PER_UNIT)}",
         "angle": "an angle in degrees",
-        "ratio": "a plain number",
+        "units/s": "a speed, as in mm/s",
+        "N/unit": "a rate, as in N/mm",
     }
-    raise InputError(f'"{text}" is not {expected[kind]}')
+    raise InputError(f'"{text}" is not {expected.get(kind, "a plain number")}')
 
 
 def scaled_quantity(text: str, factors: Mapping[str, float]) -> float:

@@ -71,6 +71,7 @@ def _offset(joint: str, rod: Sequence[str], direction: complex) -> Dimension:
 
 
 def dimensioned(sketch: Sketch, lengths: Mapping[str, float], angles: Mapping[str, float]) -> Sketch:
+    sketch = _to_scale(sketch, lengths)
     structure = structure_of(sketch)
     size, fixed = structure.size, list(structure.fixed)
     at = {joint: point / size for joint, point in sketch.joints.items()}
@@ -105,6 +106,20 @@ def dimensioned(sketch: Sketch, lengths: Mapping[str, float], angles: Mapping[st
                 at[joint] = at[first] + local.real * (at[second] - at[first])
     moved = {joint: point * size for joint, point in at.items() if point != sketched[joint]}
     return replace(sketch, joints={**sketch.joints, **moved})
+
+
+def _to_scale(sketch: Sketch, lengths: Mapping[str, float]) -> Sketch:
+    """A sketch at quite another size is scaled about its first fixed joint, unless its frame stands as it is meant."""
+    at, fixed = sketch.joints, list(structure_of(sketch).fixed)
+    pairs = {key: _joints_of(key, 2, at, [list(at)]) for key in lengths}
+    ratios = [
+        lengths[key] / abs(at[one] - at[other]) for key, (one, other) in pairs.items() if at[one] != at[other]
+    ]
+    framed = len(fixed) < 2 or any(set(pair) <= set(fixed) for pair in pairs.values())
+    if not (framed and ratios) or (min(ratios) < 2 and max(ratios) > 0.5):
+        return sketch
+    origin, scale = at[fixed[0]] if fixed else 0j, float(np.median(ratios))
+    return replace(sketch, joints={joint: origin + (point - origin) * scale for joint, point in at.items()})
 
 
 def _joints_of(key: str, count: int, known: Collection[str], members: Sequence[Sequence[str]]) -> list[str]:

@@ -4,7 +4,7 @@ from cadlink.core.errors import InputError, listed
 from cadlink.kinematics.groups import KINDS
 from cadlink.kinematics.groups.drivers import Driver
 from cadlink.kinematics.groups.geared import GearedCrank
-from cadlink.kinematics.groups.group import Group, rigid_error
+from cadlink.kinematics.groups.group import SLOT_ADVICE, Group, rigid_error
 from cadlink.kinematics.groups.tracked import SOLVED_KINDS, TrackedGroup
 from cadlink.kinematics.structure import Structure
 
@@ -77,5 +77,5 @@ def _stuck(structure: Structure) -> InputError:
         )
     return InputError(
         f"the {listed(left)} are drawn at a dead point, or a part of them is rigid while another is loose; "
-        f"draw the linkage in another pose"
+        f"draw the linkage in another pose{SLOT_ADVICE if structure.channels else ''}"
     )

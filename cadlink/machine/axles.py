@@ -249,7 +249,7 @@ class Pin(Axle):
 
     def _turned(self, kind: str, seats: Sequence[Seat]) -> Part:
         back, front = seats[0].back - self.behind, seats[-1].front + self.ahead(0)
-        steps = []
+        steps: list[Step] = []
         for feature in sorted(self._features(seats), key=lambda step: step.back):
             steps += [self._section(self.diameter, steps[-1].front if steps else back, feature.back), feature]
         steps.append(self._section(self.diameter, steps[-1].front if steps else back, front))

@@ -26,7 +26,7 @@ def bores_of(
     """A drawn hole stays if it is keyed, or larger than a joint that is `sized` or has an axle needs."""
     bores, warnings = {}, []
     for joint, at in link.body.joints.items():
-        axle, drawn = axles.get(joint), own and own.holes[joint]
+        axle, drawn = axles.get(joint), own.holes[joint] if own else None
         if axle is None:
             needed = Hole.round(at, link.pins[joint])
         elif joint not in linkage.pins or link.body.kind not in MADE_KINDS:
@@ -44,7 +44,8 @@ def bores_of(
             bores[joint] = drawn
         if drawn and (axle or joint in sized) and bores[joint].diameter > drawn.diameter * (1 + NEARLY):
             warnings.append(
-                f"the hole at {joint} of the {link.name} is drawn {drawn.diameter:g} {units} wide, and is cut {needed.diameter:g}"
+                f"the hole at {joint} of the {link.name} is drawn {drawn.diameter:g} {units} wide, "
+                f"and is cut {needed.diameter:g}"
             )
     return replace(link, bores=bores, warnings=(*link.warnings, *warnings))
 
@@ -53,13 +54,13 @@ def _check_hub(link: Link, joint: str, drawn: Hole, needed: Hole, units: str) ->
     """The shaft's own bore takes the place of the drawn one, so that must be of its size."""
     if drawn.diameter > needed.diameter * (1 + NEARLY):
         raise InputError(
-            f"the {link.name} is fixed on its shaft at {joint}, which is {needed.diameter:g} {units} thick, and its bore "
-            f"is drawn {drawn.diameter:g}; give that as the pin under [joints.{joint}]"
+            f"the {link.name} is fixed on its shaft at {joint}, which is {needed.diameter:g} {units} thick, "
+            f"and its bore is drawn {drawn.diameter:g}; give that as the pin under [joints.{joint}]"
         )
 
 
 def _facing(link: Link, joint: str, drawn: Hole | None) -> complex:
-    """Where a keyway or a flat goes: as it is drawn, or else toward the link's next joint, where there is most to spare."""
+    """Where a keyway or a flat goes: as it is drawn, or else toward the next joint, where the link is strongest."""
     at = link.body.joints[joint]
     if drawn and drawn.note:
         area = enclosed_area([drawn.contour], 1e-5 * drawn.diameter)

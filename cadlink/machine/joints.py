@@ -63,7 +63,7 @@ class AskedPins:
 
 def hubs_of(linkage: Linkage) -> dict[str, str]:
     """By joint, the link that is fixed to its shaft: for the drive, for gears, and for an output that turns."""
-    driver, hubs = linkage.driver, {}
+    driver, hubs = linkage.driver, dict[str, str]()
     turned = [driver.body] if isinstance(driver, TurningDriver) else []
     turned += [name for body, gear in linkage.gears.items() for name in (body, gear.mate)]
     if linkage.output.direction is None and linkage.bodies[linkage.output.name].kind == "bar":

@@ -112,7 +112,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Attachment:
-    """A flat part that is screwed to a slider or a block. It lies in the plane of `level`, a link, or else as its kind says."""
+    """A flat part that is screwed to a slider or a block. That of a block lies in the plane of the link `level`."""
 
     name: str
     kind: str

@@ -26,18 +26,17 @@ THIN_WALL = 1 / 3
 
 
 def link_part(link: Link, back: float) -> Part:
-    kind, made = ("link", "cut") if link.body.kind in MADE_KINDS else ("cylinder", "bought")
-    return Part(
+    part = Part(
         link.name,
-        kind,
+        "link",
         link.cut_contours,
         link.name,
         back,
         link.thickness,
-        made,
         holes=link.holes,
         material=link.material,
-    )  # type: ignore[arg-type]
+    )
+    return part if link.body.kind in MADE_KINDS else replace(part, kind="cylinder", made="bought")
 
 
 def bare_parts(

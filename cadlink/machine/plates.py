@@ -1,4 +1,4 @@
-"""The frame of a machine with hardware: a base plate that keeps to the room there is, and a front plate on standoffs."""
+"""The frame that hardware stands in: a base plate that keeps to the room there is, and a front plate on standoffs."""
 
 import cmath
 import math
@@ -67,8 +67,8 @@ def cuts_of(design: Design, members: Members, joints: Sequence[str], with_slots:
         rim = slot.high.imag - high.imag
         cuts.needed.append(shapely.Polygon(xy(slot.box(slot.low - rim, slot.high + rim).points)))
     for hole in motor_holes(design, members) if set(linkage.driver.joints) & set(joints) else ():
-        rim = shapely.Point(xy(hole.center)).buffer(hole.diameter)
-        if any(rim.intersects(it) for it in cuts.swept) or any(
+        head = shapely.Point(xy(hole.center)).buffer(hole.diameter)
+        if any(head.intersects(it) for it in cuts.swept) or any(
             abs(hole.center - it.center) < (hole.diameter + it.diameter) / 2 + screw.catalogue.step
             for it in cuts.holes
         ):
@@ -190,7 +190,7 @@ class FrameMaker:
             )
             pieces = shapely.get_parts(room.difference(blocked).union(needed))
             if len(whole := [it for it in pieces if it.intersects(needed)]) == 1:
-                return whole[0].simplify(self.tolerance / 10)
+                return shapely.simplify(whole[0], self.tolerance / 10)
         return None
 
     def _nearest_places(self, free: BaseGeometry, bounds: Sequence[float], share: float) -> list[complex]:

@@ -73,7 +73,7 @@ def plate_prisms(parts: Iterable[Part]) -> dict[str, Prism]:
 
 
 def part_prisms(linkage: Linkage, members: Members, stack: Stack, parts: Sequence[Part]) -> dict[str, Prism]:
-    """Of a machine with hardware. A part that is round or can turn counts as a disc, and one within another not at all."""
+    """With hardware. A part that is round or can turn counts as a disc, and one within another not at all."""
     prisms = {name: Prism(name, link, *stack.links[name]) for name, link in members.links.items()}
     prisms |= plate_prisms(part for part in parts if part.flat and part.name not in prisms)
     in_frame = {name for name, it in prisms.items() if it.body in linkage.guides}

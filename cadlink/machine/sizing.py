@@ -157,7 +157,9 @@ class Sizing:
 
     def _slides(self) -> list[Guided]:
         linkage, links, guided = self.linkage, self.links, []
-        for name in (*linkage.guides, *linkage.channels):
+        slotted = [name for name, channel in linkage.channels.items() if channel.slotted]
+        # A slot makes its link wider, so the blocks that reach round that link come after it.
+        for name in dict.fromkeys((*linkage.guides, *slotted, *linkage.channels)):
             links[name] = self._block(name)
             if self.hardware:
                 axle, own = self.axles[next(iter(linkage.bodies[name].joints))], name in self.own
@@ -168,11 +170,8 @@ class Sizing:
                 )
                 links[name] = slide.link
                 guided.append(slide)
-        for block, channel in linkage.channels.items():
-            if channel.slotted and channel.rod not in self.own:
-                links[channel.rod] = links[channel.rod].slotted(
-                    slot_of(linkage, block, links[block].contours, self.play)
-                )
+            if name in slotted and (rod := linkage.channels[name].rod) not in self.own:
+                links[rod] = links[rod].slotted(slot_of(linkage, name, links[name].contours, self.play))
         return guided
 
     def _cylinder(self, name: str) -> CylinderSize:

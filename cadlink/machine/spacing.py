@@ -31,7 +31,7 @@ class _Placed:
 
 @dataclass
 class Spacing:
-    """`spans` holds the back and front of each flat part, as far as they are placed. `front` are the joints of the front plate."""
+    """`spans` holds the back and front of each flat part so far. `front` are the joints of the front plate."""
 
     linkage: Linkage
     members: Members

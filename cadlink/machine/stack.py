@@ -1,8 +1,8 @@
 """The fewest parallel planes in which the links miss each other and each other's pins.
 
-The base plate is plane 0, and the planes count from it toward the viewer. A fixed shaft stands in the base plate, or with
-hardware in a front plate where that alone serves. A slider runs in a slot in the base plate. A rod runs in a channel on the
-front of its swivel block, so the block's cheeks stand in the rod's plane.
+The base plate is plane 0, and the planes count from it toward the viewer. A fixed shaft stands in the base plate, or
+with hardware in a front plate where that alone serves. A slider runs in a slot in the base plate. A rod runs in a
+channel on the front of its swivel block, so the block's cheeks stand in the rod's plane.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ PATIENCE = 2000
 
 @dataclass(frozen=True)
 class Conflict:
-    """A link that sweeps over the pin at a joint, or else meets another link. With `end`, it meets what stands out there."""
+    """A link that sweeps over the pin at a joint, or else meets another link. `end` is a head, nut or ring."""
 
     link: str
     pin: str | None = None

@@ -45,6 +45,16 @@ def length_range(made: Linkage, one: str, other: str) -> tuple[float, float]:
     return shortest, longest
 
 
+def slowest_input(made: Linkage, joint: str) -> float:
+    """Where a joint moves least."""
+    return peak_input(
+        made,
+        lambda motion: (
+            -np.fmin(np.abs(move(made, motion.inputs, rates=True).joints[joint].first), 1e9 * made.size)
+        ),
+    )
+
+
 def lap_of(made: Linkage) -> float:
     """The angle by which an output that goes round and round advances in a cycle; else 0."""
     if not made.full_turn or made.output.direction is not None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated, NotRequired, TypedDict
 
 import numpy as np
@@ -147,7 +149,7 @@ def linkage(
             for joint, it in (swivels or {}).items()
         },
         cylinders=cylinders or {},
-        gears={body: Gear(it["with"], it["ratio"]) for body, it in (gears or {}).items()},
+        gears={body: Gear(it["with"], _exact(it["ratio"])) for body, it in (gears or {}).items()},
     )
     if lengths or angles:
         sketch = dimensioned(sketch, lengths or {}, angles or {})
@@ -156,6 +158,12 @@ def linkage(
     stations = _default_stations(made) if positions is None else _named_stations(made, positions)
     design = design_of("linkage", made, stations, units, "as drawn")
     return replace(design, warnings=(*_travel_warnings(travel, made, drawn, units), *design.warnings))
+
+
+def _exact(ratio: float) -> float:
+    """A ratio that is a fraction rounded to six digits means that fraction, so that the linkage has a cycle."""
+    fraction = float(Fraction(ratio).limit_denominator(100))
+    return fraction if math.isclose(fraction, ratio, rel_tol=1e-5) else ratio
 
 
 def _output(made: Linkage, name: str | None, angle: float | None) -> Output:

@@ -39,6 +39,7 @@ export class Stage {
     const path = (name, d, more) => svg("path", { class: name, d, ...more });
     this.links = new Map(scene.links.map((link) => [link.name, path("link", link.shape, { fill: link.color })]));
     this.mechanism.replaceChildren(
+      ...scene.plates.map((plate) => path("plate", plate)),
       path("envelope", scene.envelope), path("ground", scene.grounds), path("edge", scene.edges), path("bracket", scene.brackets),
       path("trace", Object.values(scene.joints).map((places) => `M${places.join(" ")}`).join("")), ...this.links.values());
     this.stack(fresh ? [] : this.#order);

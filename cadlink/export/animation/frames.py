@@ -35,6 +35,7 @@ DPI = 72
 # The layout is made for 960 × 540 pixels, and scales with the picture.
 USUAL_SIZE = (960, 540)
 HEADER, FOOTER, RIM = 58, 46, 18
+LONGEST_SUBTITLE = 140
 
 Image = NDArray[np.uint8]
 
@@ -150,7 +151,8 @@ class Frames:
         asked = ", ".join(filter(None, [design.type, texts.get("Requirements")]))
         self._text(title, RIM, height - 19, 18, colors.INK, 0.4 * width - RIM, weight="bold")
         self._text(asked, width - RIM, height - 19, 13, colors.MUTED, 0.6 * width - 2 * RIM, ha="right")
-        subtitle = verdict_text(study) or texts.get("Dimensions", "")
+        figures = texts.get("Dimensions", "")
+        subtitle = verdict_text(study) or (figures if len(figures) < LONGEST_SUBTITLE else texts["Quality"])
         color = colors.VERDICTS[study.worst.verdict] if study.worst else colors.MUTED
         self._text(subtitle, RIM, height - 43, 13, color, width - 2 * RIM)
         # A scale bar of a round length.
@@ -177,7 +179,7 @@ class Frames:
 
         output, turning = linkage.output, linkage.output.direction is None
         readout = {
-            f"input: {linkage.driver.body} {linkage.driver.quantity}": texts(inputs, linkage.turns),
+            f"input: {linkage.driver.input_name}": texts(inputs, linkage.turns),
             f"output: {f'{output.name} angle' if turning else f'travel of {output.name}'}": texts(
                 transfer(move(linkage, inputs), study.design.stations[0][1])[0], turning
             ),

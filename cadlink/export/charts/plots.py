@@ -39,10 +39,10 @@ def _over_input(study: Study) -> dict[str, Any]:
     for number, value in enumerate(stations, 1):
         tick = next((it for it in ticks if abs(it - value) < (high - low) / 30), value)
         ticks.setdefault(tick, []).append(str(number))
-    kind = f"{linkage.driver.quantity} ({'°' if linkage.turns else study.units})"
+    kind = "°" if linkage.turns else study.units
     leftward = ", runs leftward" if linkage.end < linkage.start else ""
     return {
-        "x_label": f"input: {plain(linkage.driver.body)} {kind}{leftward}",
+        "x_label": f"input: {plain(linkage.driver.input_name)} ({kind}){leftward}",
         "ticks": [(", ".join(numbers), value) for value, numbers in ticks.items()],
     }
 

@@ -33,6 +33,10 @@ class Driver(Group):
         return self.quantity == "angle"
 
     @property
+    def input_name(self) -> str:
+        return f"{self.body} {self.quantity}"
+
+    @property
     def links(self) -> tuple[str, ...]:
         return ()
 
@@ -136,6 +140,10 @@ class Motor(Driver):
 
     housing: str
     quantity = "angle"
+
+    @property
+    def input_name(self) -> str:
+        return f"{self.body} angle to {self.housing}"
 
     def input_as_drawn(self, structure: Structure) -> float:
         return math.degrees(cmath.phase(structure.directions[self.body] / structure.directions[self.housing]))

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 CLOSURE_ROUNDING = 1e-12
 # The sine of a transmission angle: a group that is drawn flatter than this does not show its branch.
 FLAT = 1e-5
+SLOT_ADVICE = (
+    '. For a slot that runs across its link, give the swivel an angle, as in { body = "yoke", angle = 90 }'
+)
 
 
 @dataclass(frozen=True)
