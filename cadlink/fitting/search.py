@@ -36,7 +36,9 @@ class _Found(Exception):
 
 
 class Search:
-    def __init__(self, study: Study, progress: Callable[[int, int], None] | None, stackable: bool) -> None:
+    def __init__(
+        self, study: Study, progress: Callable[[int, int], None] | None, stackable: bool = False
+    ) -> None:
         self.designs, self.progress, self.given = (
             DesignSpace(study, stackable),
             progress,

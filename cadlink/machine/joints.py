@@ -87,7 +87,7 @@ def axles_of(asked: AskedPins, hardware: Hardware, width: float, play: float, un
         if pin := own or asked.sizes.pin:
             axles[joint] = _of_size(choices, pin, joint, units, exact=bool(own) or joint not in hubs)
         elif drawn := asked.drawn(joint):
-            axles[joint] = _for_hole(choices, min(diameter for _, diameter in drawn))
+            axles[joint] = _for_hole(choices, *min(drawn, key=lambda it: (it[0] != hubs.get(joint), it[1])))
         else:
             bars = [it for it in linkage.bodies_on(joint) if linkage.bodies[it].kind == "bar"]
             axles[joint] = _for_width(
@@ -130,9 +130,9 @@ def _of_size(choices: list[Axle], pin: float, joint: str, units: str, exact: boo
     raise InputError(f"the pin at {joint} is {pin:g} {units}, and {kind} come in {sizes}")
 
 
-def _for_hole(choices: list[Axle], hole: float) -> Axle:
+def _for_hole(choices: list[Axle], link: str, hole: float) -> Axle:
     """A drawn hole is the bore of a bushing if one has that size, else the pin's own, else larger than it needs be."""
-    for sizes in ([it.bearing_hole.diameter for it in choices], [it.diameter for it in choices]):
+    for sizes in ([it.hole_in(link).diameter for it in choices], [it.diameter for it in choices]):
         if found := next(
             (it for it, size in zip(choices, sizes, strict=True) if math.isclose(size, hole, rel_tol=NEARLY)),
             None,

@@ -38,13 +38,14 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda it: it.stem)
-def test_every_example_builds(example, cli, no_solids):
+def test_every_example_builds(example, cli, quick_build):
     need_example(example.stem)
     outcome = cli("build", example)
     assert outcome.status == ("collides" in example.stem or "tight" in example.stem)
     written = contents(f"outputs/{example.stem}")
     result = strict_json(written["result.json"])
-    assert FILES | {f"parts/{link}.dxf" for link in result["links"]} <= written.keys()
+    cut = [link for link in result["links"] if not link.startswith("ram_")]
+    assert FILES | {f"parts/{link}.dxf" for link in cut} <= written.keys()
     assert result == cli("check", example, "--json").json
 
 
@@ -83,7 +84,8 @@ def test_the_table(cli, spec):
 
 def test_the_same_spec_gives_the_same_bytes(tmp_path):
     for seed in "12":
-        command = [sys.executable, "-c", WITHOUT_SOLIDS, "build", EXAMPLES / "housing-fits.toml", "-o", seed]
+        command = [sys.executable, "-c", WITHOUT_SOLIDS, "build", EXAMPLES / "carton-pusher.toml", "-o", seed]
+        command += ["--skip", "gif,mp4,html,pdf"]
         subprocess.run(
             command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True
         )

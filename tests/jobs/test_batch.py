@@ -119,7 +119,7 @@ def test_a_bad_row_stops_no_other(checked, spec):
     ("content", "message"),
     [
         ("type,strok\nquick-return,1", "did you mean 'stroke'"),
-        ("type,Kunde,speed (rpm)\nquick-return,1,1", "'Kunde', .* mean 'rpm'.* start its heading with #"),
+        ("type,Kunde,Drehzahl (rpm)\nquick-return,1,1", "'Kunde', .* mean 'rpm'.* start its heading with #"),
         ("stroke,Stroke (cm)\n1,1", "two columns"),
         ("a,b\n1,2", "no row of headings"),
         ("", "no row of headings"),

@@ -51,6 +51,8 @@ def surface():
         "links.NAME": cadlink.LinkSize,
         "loads.NAME": cadlink.Mass,
         "region": cadlink.Region,
+        "joints.NAME": cadlink.Joint,
+        "carries": cadlink.Carried,
         "forces": cadlink.Force,
         "springs": cadlink.Spring,
     } | schema.TABLES
