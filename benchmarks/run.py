@@ -13,6 +13,7 @@ from importlib import import_module
 NAMES = (
     "poses",
     "groups",
+    "tolerances",
     "animations",
     "envelopes",
     "commands",

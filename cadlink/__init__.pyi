@@ -51,6 +51,8 @@ from .mechanisms.slider_rocker.method import slider_rocker as slider_rocker
 from .mechanisms.straight_line.inverted_slider_crank import straight_line as straight_line
 from .mechanisms.straight_line.lambda_line import lambda_line as lambda_line
 from .mechanisms.three_position import three_position as three_position
+from .tolerances.budget import Tolerance as Tolerance
+from .tolerances.budget import Tolerances as Tolerances
 from .web.serve import serve as serve
 
 __version__: str

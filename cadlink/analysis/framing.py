@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlink.geometry.contour import enclosed_area, mapped
 from cadlink.geometry.depths import blocked_between
 from cadlink.geometry.regions import Obstacle
+from cadlink.kinematics.linkage import FRAME
 from cadlink.machine.spacing import Span
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ def _blocked(study: Study, obstacle: Obstacle, span: Span) -> tuple[BaseGeometry
 def closed_to_frame(study: Study, span: Span) -> BaseGeometry:
     """Where a part of the frame between these depths would lack its clearance."""
     clearance, areas = study.project.space.clearance, []
+    if made := study.as_made:
+        clearance += made.budget.outlines[FRAME] + made.budget.housing
     for obstacle in study.obstacles:
         area, error = _blocked(study, obstacle, (span[0] - clearance, span[1] + clearance))
         # A buffer's chords lie within its arcs.

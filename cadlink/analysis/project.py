@@ -15,6 +15,7 @@ from cadlink.geometry.regions import Space
 from cadlink.machine.options import Carried, Hardware, Joint
 from cadlink.machine.sizes import Links
 from cadlink.mechanisms.design import Design
+from cadlink.tolerances.budget import Tolerances
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Project:
         Screws or bushings, a shaft and a frame. Without it the links are bare, on plain pins.
     carries : sequence of Carried, optional
         Parts that the links take along.
+    tolerances : Tolerances, optional
+        How exactly it is made. Without them, all results are nominal.
     space : Space, optional
         The regions to stay in and out of; by default none.
     drive : Drive, optional
@@ -70,6 +73,7 @@ class Project:
     joints: Mapping[str, Joint] = field(default_factory=dict)
     hardware: Hardware | None = None
     carries: Annotated[Sequence[Carried], ONE_OR_MORE] = ()
+    tolerances: Tolerances | None = None
     space: Space = field(default_factory=Space)
     drive: Drive | None = None
     loads: Loads | None = None

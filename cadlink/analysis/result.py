@@ -7,6 +7,7 @@ from copy import deepcopy
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis import result_types as typed
+from cadlink.analysis.as_made import AsMade
 from cadlink.analysis.study import Study, Subject
 from cadlink.geometry.clearance import Clearance, worst_of
 from cadlink.machine.links import Link
@@ -102,6 +103,10 @@ def check(subject: Subject) -> typed.CheckResult:
         - parts, with hardware: each with name, kind, made ("cut", "turned" or "bought"), designation,
           material and depth as [back, front]. Then stack also has front_plate, the joints that one holds, and
           space has frame, with the four keys of a region.
+        - as_made, with tolerances, where the verdict and the envelope are those of the worst machine: joints,
+          each with worst and p99; requirements, each with nominal, and worst and p99 as [low, high];
+          contributions to the output's worst deviation; nominal_clearance; loosest_holes for the "clearance"
+          and the "accuracy"; and no_bound, with input and dimension, where the figures are None.
         - loads: None without loads. Else drive_torque in N·m or drive_force in N (peak, rms);
           drive_power in W (peak, mean), or None without a drive; the peak pin_forces and side_forces in
           N, with spring_forces and hand_force where they apply; and links (mass, center, inertia). A
@@ -128,6 +133,8 @@ def check(subject: Subject) -> typed.CheckResult:
         result["parts"] = [_part(part) for part in study.parts]
         result["stack"]["front_plate"] = study.stack.front_joints
         result["space"]["frame"] = _finding(worst_of(study.frame_clearances))
+    if study.as_made:
+        result["as_made"] = _as_made(study.as_made)
     # The warnings are taken out and put in again, so that they come last in result.json.
     del result["warnings"]  # type: ignore[misc]
     result["warnings"] = study.warnings
@@ -159,6 +166,27 @@ def _part(part: Part) -> typed.PartInfo:
     }
 
 
+def _as_made(made: AsMade) -> typed.AsMadeInfo:
+    deviations, sample, fault = made.deviations, made.sample, made.no_bound
+    return {
+        "joints": {
+            joint: {
+                "worst": deviations.joints[joint] if deviations else None,
+                "p99": sample.joints[joint] if sample else None,
+            }
+            for joint in made.linkage.joints
+        },
+        "requirements": {
+            name: {"nominal": it.nominal, "worst": list(it.worst), "p99": list(it.p99)}
+            for name, it in (sample.requirements if sample else {}).items()
+        },
+        "contributions": made.contributions,
+        "no_bound": {"input": fault.input, "dimension": fault.source} if fault else None,
+        "nominal_clearance": made.nominal_clearance,
+        "loosest_holes": dict(made.loosest_holes),
+    }
+
+
 def _extent(area: BaseGeometry) -> typed.EnvelopeInfo:
     return {"bounds": list(area.bounds), "area": area.area}
 
@@ -187,8 +215,8 @@ def _space(study: Study) -> typed.SpaceInfo:
         bounds = [min(finding.bounds[end] for finding in study.clearances) for end in (0, 1)]
         overall |= {"clearance": bounds[0], "clearance_bounds": bounds}
     return {
-        **_extent(study.envelope),  # type: ignore[typeddict-item]
-        **overall,
+        **_extent(study.envelope),
+        **overall,  # type: ignore[typeddict-item]
         "collisions": [
             {"link": collision.link, "obstacle": finding.obstacle, "inputs": [collision.start, collision.end]}
             for finding in study.clearances

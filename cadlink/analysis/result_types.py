@@ -58,6 +58,20 @@ class StackInfo(TypedDict):
     front_plate: NotRequired[list[str]]
 
 
+JointInfo = TypedDict("JointInfo", {"worst": Peak, "p99": Peak})
+SpreadInfo = TypedDict("SpreadInfo", {"nominal": float, "worst": Floats, "p99": Floats})
+NoBoundInfo = TypedDict("NoBoundInfo", {"input": float, "dimension": str})
+
+
+class AsMadeInfo(TypedDict):
+    joints: dict[str, JointInfo]
+    requirements: dict[str, SpreadInfo]
+    contributions: dict[str, float]
+    no_bound: NoBoundInfo | None
+    nominal_clearance: float | None
+    loosest_holes: dict[str, float | None]
+
+
 class PartInfo(TypedDict):
     name: str
     kind: str
@@ -98,3 +112,4 @@ class CheckResult(SolveResult):
     stack: StackInfo
     loads: LoadsInfo | None
     parts: NotRequired[list[PartInfo]]
+    as_made: NotRequired[AsMadeInfo]

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlink.analysis.as_made import AsMade
 from cadlink.analysis.framing import closed_to_frame, plain_plate_warnings
 from cadlink.analysis.project import Project
 from cadlink.analysis.warnings import warnings_of
@@ -40,6 +41,7 @@ from cadlink.machine.prisms import bare_prisms, part_prisms, plate_prisms, silho
 from cadlink.machine.sizing import Sizing
 from cadlink.machine.stack import Stack, find_stack
 from cadlink.mechanisms.design import Design
+from cadlink.tolerances.budget import budget_of
 
 # The default tolerance is in mm. The others are shares of the longest bar.
 DEFAULT_TOLERANCE = 0.01
@@ -108,10 +110,22 @@ class Study:
         }
 
     @cached_property
+    def as_made(self) -> AsMade | None:
+        asked = self.project.tolerances
+        return AsMade(self, budget_of(asked, self.linkage, self.members, self.units)) if asked else None
+
+    @cached_property
+    def _swept_parts(self) -> dict[str, Prism]:
+        """With tolerances, each is grown by as much as it may stray."""
+        return {
+            name: it.grown(self.as_made.stray(it)) if self.as_made else it for name, it in self.moving.items()
+        }
+
+    @cached_property
     def _own_envelopes(self) -> dict[str, BaseGeometry]:
         return {
             name: link_envelope(self.linkage, it.body, it.outline, self.tolerance)
-            for name, it in self.moving.items()
+            for name, it in self._swept_parts.items()
         }
 
     @cached_property
@@ -164,24 +178,30 @@ class Study:
         """What pictures show: flat regions, of what is blocked at the links' depths."""
         return list(filter(None, map(self.blocked, self.obstacles)))
 
-    def _finding(self, parts: Mapping[str, Prism], obstacle: Obstacle) -> Clearance:
+    def finding(self, parts: Mapping[str, Prism], obstacle: Obstacle) -> Clearance:
         limits = self.project.space.clearance, self.tolerance
         if obstacle.region.solid:
             return check_solid(self.design, parts, obstacle, obstacle.region.solid, *limits)
         return check_obstacle(self.design, parts, obstacle, *limits)
 
+    def _as_made(self, parts: Mapping[str, Prism], obstacle: Obstacle, nominal: Clearance) -> Clearance:
+        return self.as_made.clearance(parts, obstacle, nominal) if self.as_made else nominal
+
     @cached_property
-    def moving_clearances(self) -> list[Clearance]:
-        return [self._finding(self.parts_facing(it), it) for it in self.obstacles]
+    def nominal_clearances(self) -> list[Clearance]:
+        """Of the moving parts, without their tolerances."""
+        return [self.finding(self.parts_facing(it), it) for it in self.obstacles]
 
     @cached_property
     def frame_clearances(self) -> list[Clearance]:
-        return [self._finding(self.standing, it) for it in self.obstacles if self.standing]
+        parts = self.standing
+        return [self._as_made(parts, it, self.finding(parts, it)) for it in self.obstacles if parts]
 
     @cached_property
     def clearances(self) -> list[Clearance]:
         """The frame counts only where it does not fit: cut to just the clearance, it would always be the nearest."""
-        found = list(self.moving_clearances)
+        pairs = zip(self.obstacles, self.nominal_clearances, strict=True)
+        found = [self._as_made(self.parts_facing(it), it, nominal) for it, nominal in pairs]
         for index, frame in enumerate(self.frame_clearances):
             if VERDICTS.index(frame.verdict) < VERDICTS.index(found[index].verdict):
                 found[index] = frame
@@ -200,7 +220,8 @@ class Study:
         """The envelope in few lines and arcs. It is grown by as much as the fit may cut off."""
         share = self.tolerance / 4
         areas = [
-            link_envelope(self.linkage, it.body, it.outline, 2 * share, share) for it in self.moving.values()
+            link_envelope(self.linkage, it.body, it.outline, 2 * share, share)
+            for it in self._swept_parts.values()
         ]
         return [fit_ring(ring, share).moved(self.place) for ring in rings_of(united(areas, 2 * share))]
 

@@ -155,6 +155,48 @@ def load_rows(study: Study) -> Rows:
     ]
 
 
+def as_made_rows(study: Study) -> Rows:
+    if not (made := study.as_made):
+        return []
+    design, rows = study.design, []
+
+    def texts(measure: str, *values: float, digits: int = 3) -> str:
+        unit = {"length": f" {study.units}", "angle": "°"}.get(measure, "")
+        return " to ".join(number_text(it, digits) for it in values) + unit
+
+    if not (made.deviations and made.sample):
+        rows.append(("deviation", "no bound"))
+    else:
+        for name, it in made.sample.requirements.items():
+            # Two digits of the spread show.
+            digits = (
+                3
+                if it.one_sided
+                else max(
+                    3,
+                    2
+                    + math.ceil(
+                        math.log10(it.worst[1] / max(it.worst[1] - it.worst[0], 1e-6 * it.worst[1]) + 1)
+                    ),
+                )
+            )
+            first = 1 if it.one_sided else 0
+            rows.append((f"{label(name)}, nominal", texts(it.measure, it.nominal, digits=digits)))
+            rows.append((f"{label(name)}, 99 %", texts(it.measure, *it.p99[first:], digits=digits)))
+            rows.append((f"{label(name)}, worst", texts(it.measure, *it.worst[first:], digits=digits)))
+        output = design.linkage.output
+        measure = "angle" if output.direction is None else "length"
+        rows.append((f"{output.name} strays by at most", texts(measure, made.deviations.output[0])))
+        rows += [("most from", name) for name in list(made.contributions)[:1]]
+    if made.nominal_clearance is not None:
+        rows.append(("nominal clearance", f"{length_text(design, made.nominal_clearance)} {study.units}"))
+    for aim, holes in made.loosest_holes.items():
+        rows.append(
+            (f"loosest holes for the {aim}", "none will do" if holes is None else texts("length", holes))
+        )
+    return rows
+
+
 def position_rows(design: Design) -> Rows:
     return [
         (str(number), f"{name}, input {input_text(design, value)}")
@@ -180,14 +222,16 @@ def verdict_text(study: Study) -> str | None:
     if worst.link not in study.standing:
         place = f"at input {input_text(design, worst.input)}, {place}"
     obstacle = f"'{plain(worst.obstacle)}'"
+    made = " as made" if study.as_made else ""
+    if study.as_made and study.as_made.no_bound and worst.verdict != "collides":
+        return f"Too close: as made, the distance to {obstacle} has no bound."
+    link = plain(worst.link)
     if worst.verdict == "collides":
         housing = any(it.housing and it.name == worst.obstacle for it in study.obstacles)
-        return (
-            f"Collides: the {plain(worst.link)} {'leaves' if housing else 'hits'} {obstacle}, worst {place}."
-        )
+        return f"Collides{made}: the {link} {'leaves' if housing else 'hits'} {obstacle}, worst {place}."
     required = study.project.space.clearance
     return (
-        f"{VERDICT_WORDS[worst.verdict]}: the {plain(worst.link)} keeps {clearance_text(study, worst)} from {obstacle} "
+        f"{VERDICT_WORDS[worst.verdict]}{made}: the {link} keeps {clearance_text(study, worst)} from {obstacle} "
         f"{place}{f'; {number_text(required)} {study.units} is required' if required else ''}."
     )
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import shapely
 
 from cadlink.core.errors import listed
-from cadlink.core.units import number_text
+from cadlink.core.units import MM_PER_UNIT, number_text
 from cadlink.dynamics.duty import stroke_warnings
 from cadlink.dynamics.loads import STEEL, likely_slips
 from cadlink.geometry.clearance import Clearance
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # A region of this many times the mechanism's size is vast, as is a housing drawn in mm and read as cm.
 VAST_REGION = 10
+# In mm: what holes within 0.05 add to a deviation, at the least.
+USUAL_MACHINING = 0.2
 
 
 def warnings_of(study: Study) -> Iterator[str]:
@@ -46,6 +48,10 @@ def warnings_of(study: Study) -> Iterator[str]:
         yield from _hardware_warnings(study, project.hardware)
     else:
         yield from wall_warnings(design, study.members, project.base_plate, study.tolerance)
+    if study.as_made:
+        yield from study.as_made.warnings()
+    elif 0 < float(design.quality.get("deviation", 0)) * MM_PER_UNIT[design.units] < USUAL_MACHINING:
+        yield "the deviation is nominal, and finer than usual machining keeps; [tolerances] gives it as made"
     if study.stack.conflicts:
         causes = " and ".join(conflict.text(study.linkage) for conflict in study.stack.conflicts)
         yield f"the links cannot be stacked in parallel planes: {causes}"

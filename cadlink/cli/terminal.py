@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import (
+    as_made_rows,
     collision_rows,
     design_rows,
     left_out_text,
@@ -60,6 +61,7 @@ def show_summary(study: Study, *, positions: bool, space: bool) -> None:
             planes = ", ".join(f"{name} {study.stack.planes[name]}" for name in study.stack.order)
             sections["Space"].append(("planes", planes))
         sections["Collisions"] = collision_rows(study)
+        sections["As made"] = as_made_rows(study)
         sections["Drive and loads"] = load_rows(study)
     show_sections(sections)
     if space and study.duty:

@@ -112,7 +112,9 @@ def chart(
     kind: Annotated[
         str | None,
         typer.Option(
-            "--kind", metavar="KIND", help="design (the default), transfer, space, clearance or loads."
+            "--kind",
+            metavar="KIND",
+            help="design (the default), transfer, space, clearance, loads or tolerances.",
         ),
     ] = None,
     compare: Annotated[

@@ -42,7 +42,7 @@ def duty_of(design: Design, cycle: Cycle, forces_at: Callable[[Instants], Forces
     span = limits[1] - limits[0]
 
     def forces(inputs: Reals) -> Forces:
-        return forces_at(cycle.at_inputs(inputs if linkage.full_turn else inputs.clip(*limits)))
+        return forces_at(cycle.at_inputs(inputs if linkage.full_turn else inputs.clip(limits[0], limits[1])))
 
     def beside_crossings(share: float) -> Reals:
         inputs = np.concatenate([crossings - share * span, crossings + share * span])

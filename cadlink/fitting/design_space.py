@@ -80,6 +80,8 @@ class DesignSpace:
 
     def _make(self, design: Design, values: Values, shares: Shares) -> Candidate:
         study = self.study.variant(design, self.tolerance)
+        if study.as_made and study.as_made.no_bound and values:
+            raise NoSolutionError("as made, it may lock")
         area = study.envelope
         if self.project.hardware and self.project.base_plate:
             # The base plate can be cut to the housing, but for what holds its joints and slots.
@@ -94,12 +96,13 @@ class DesignSpace:
     def _spans(self, study: Study, radius: float) -> dict[Span, Swept]:
         areas: dict[Span, dict[str, BaseGeometry]] = defaultdict(dict)
         for name, part in study.prisms.items():
+            stray = study.as_made.stray(part) if study.as_made else 0.0
             if name in study.link_envelopes:
                 area = study.link_envelopes[name]
             elif isinstance(part.outline, Disc):
-                area = self._pin_envelope(study, part)
+                area = self._pin_envelope(study, part.grown(stray))
             else:
-                area = link_envelope(study.linkage, part.body, part.outline, self.tolerance)
+                area = link_envelope(study.linkage, part.body, part.outline, self.tolerance, stray)
             areas[part.back, part.front][name] = area
         return {
             span: Swept(united(it.values(), self.tolerance).simplify(self.tolerance / 2), radius, tuple(it))

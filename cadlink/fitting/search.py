@@ -49,6 +49,8 @@ class Search:
         self.tolerance, given = self.designs.tolerance, self.designs.given
         # Candidate and free space may each be off by this tolerance.
         self.least_gap = space.clearance + 1.5 * self.tolerance + study.tolerance
+        if study.project.tolerances:
+            self.least_gap += study.project.tolerances.housing
         constraint = self.designs.constraint(given.design, self.given.mirror)
         initial_center = constraint.nearest(given, CenterPose.of(given, self.given)).point(given.center)
         self.free = FreeSpace(study, given, initial_center, self.tolerance)

@@ -58,7 +58,7 @@ class Approach:
         gaps[pose, edge] = self.target.edge_tree.distances(*ends, np.full(len(pose), cap + self.radii))
         return np.asarray(gaps.min(axis=1) - self.radii)
 
-    def _cell_gaps(self, starts: Reals, ends: Reals, chosen: Flags, cap: float) -> Reals:
+    def cell_gaps(self, starts: Reals, ends: Reals, chosen: Flags, cap: float) -> Reals:
         """Shape (steps, edges): no pose of the step has a smaller gap. Gaps above `cap` are not told apart."""
         before, after = np.split(self.sweep.vertices(np.concatenate([starts, ends])), 2)
         step, edge = np.nonzero(chosen)
@@ -78,7 +78,7 @@ class Approach:
         """One point of each of the target's rings."""
         return shapely.STRtree(point_array(self.target.vertices[self.target.ring_starts]))
 
-    def _every_edge(self, rows: int) -> Flags:
+    def every_edge(self, rows: int) -> Flags:
         """A segment's two edges are one line."""
         count = len(self.sweep.shape.vertices)
         return np.ones((rows, 1 if count == 2 else count), dtype=bool)
@@ -96,7 +96,7 @@ class Approach:
 
     def gaps(self, inputs: Reals, cap: float = math.inf) -> Reals:
         """The gap at each input, or `cap` if that is less."""
-        gaps = self._edge_gaps(inputs, self._every_edge(len(inputs)), cap)
+        gaps = self._edge_gaps(inputs, self.every_edge(len(inputs)), cap)
         return np.where(self._one_within_other(inputs), -self.radii, gaps)
 
     def nearest(self, precision: float, ceiling: float = math.inf, floor: float = 0.0) -> Nearest:
@@ -109,7 +109,7 @@ class Approach:
         if self._one_within_other(inputs[:1])[0]:
             return Nearest(-math.inf, -self.radii, float(inputs[0]))
         starts, ends, trial = inputs[:-1], inputs[1:], inputs[:: FIRST_STEPS // 12]
-        open_cells, tried = self._every_edge(len(starts)), self._every_edge(len(trial))
+        open_cells, tried = self.every_edge(len(starts)), self.every_edge(len(trial))
         lower, upper, where = math.inf, math.inf, math.nan
         for halvings in range(MOST_HALVINGS + 1):
             # The cap is a little higher than needed, so that a capped gap never passes for a real one.
@@ -118,7 +118,7 @@ class Approach:
                 upper, where = float(gaps.min()), float(trial[gaps.argmin()])
             if upper <= floor:
                 return Nearest(-math.inf, upper, where)
-            bounds = self._cell_gaps(starts, ends, open_cells, min(upper, ceiling + precision))
+            bounds = self.cell_gaps(starts, ends, open_cells, min(upper, ceiling + precision))
             open_cells = bounds < min(upper - precision, ceiling)
             if open_cells.sum() > MOST_OPEN_CELLS or halvings == MOST_HALVINGS:
                 open_cells[:] = False
@@ -153,8 +153,8 @@ class Approach:
         while True:
             unsettled = at_start != at_end
             free = np.flatnonzero(~at_start & ~at_end)
-            every = self._every_edge(len(free))
-            unsettled[free] = self._cell_gaps(starts[free], ends[free], every, precision).min(axis=1) <= 0
+            every = self.every_edge(len(free))
+            unsettled[free] = self.cell_gaps(starts[free], ends[free], every, precision).min(axis=1) <= 0
             unsettled &= ends - starts > resolution
             if not 0 < unsettled.sum() * every.shape[1] <= MOST_OPEN_CELLS // 4:
                 break

@@ -87,7 +87,7 @@ def gap_profile(
     pairs = [
         (parts[name].depth_gap(layer), approach)
         for layer in layers_of(obstacle.region, cuts, chord)
-        for name, approach in _approaches(design, parts, replace(obstacle, region=layer), chord)[1].items()
+        for name, approach in approaches_of(design, parts, replace(obstacle, region=layer), chord)[1].items()
     ]
     for apart, approach in sorted(pairs, key=lambda pair: pair[0]):
         if apart < gaps.max():
@@ -95,7 +95,7 @@ def gap_profile(
     return gaps
 
 
-def _approaches(
+def approaches_of(
     design: Design, parts: Mapping[str, Prism], obstacle: Obstacle, chord: float
 ) -> tuple[Shape, dict[str, Approach]]:
     """The obstacle in the mechanism's own frame, and each link's approach to it."""
@@ -113,7 +113,7 @@ def _approaches(
 def _check(
     design: Design, parts: Mapping[str, Prism], obstacle: Obstacle, required: float, precision: float
 ) -> Clearance:
-    target, approaches = _approaches(design, parts, obstacle, precision / 4)
+    target, approaches = approaches_of(design, parts, obstacle, precision / 4)
     extent = design.linkage.size + abs(design.placement.origin) + float(np.abs(target.vertices).max())
     common = (
         target.error + ROUNDING * extent + design.linkage.size * sum(it.error for it in design.linkage.groups)

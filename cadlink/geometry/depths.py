@@ -10,7 +10,7 @@ import numpy as np
 from cadlink.geometry.contour import Contour, cross, rings_of
 from cadlink.geometry.mesh import GRID, Mesh
 from cadlink.geometry.regions import Region
-from cadlink.geometry.shapes import Outline
+from cadlink.geometry.shapes import Grown, Outline
 
 # A solid is cut into layers at this many of its largest flat faces, and at as many even steps.
 LEVELS = 8
@@ -24,6 +24,10 @@ class Prism:
     outline: Outline
     back: float = -math.inf
     front: float = math.inf
+
+    def grown(self, margin: float) -> "Prism":
+        """In the plane."""
+        return replace(self, outline=Grown(self.outline, margin)) if margin else self
 
     def depth_gap(self, region: Region) -> float:
         """To a flat region."""

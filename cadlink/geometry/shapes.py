@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -86,6 +86,26 @@ class Drawn:
         chord = max(tolerance - self.error, tolerance / 2)
         curved = any(contour.curved for contour in self.contours)
         return Shape.of_area(enclosed_area(self.contours, chord), self.error + (chord if curved else 0))
+
+
+@dataclass(frozen=True)
+class Grown:
+    """An outline with a margin all round."""
+
+    outline: Outline
+    margin: float
+
+    @property
+    def error(self) -> float:
+        return self.outline.error
+
+    @property
+    def contours(self) -> tuple[Contour, ...]:
+        return self.outline.contours
+
+    def shape(self, tolerance: float) -> Shape:
+        shape = self.outline.shape(tolerance)
+        return replace(shape, radius=shape.radius + self.margin)
 
 
 @dataclass(frozen=True)

@@ -45,10 +45,10 @@ class Sweep:
     def stray(self, starts: Reals, ends: Reals, before: Points, after: Points) -> Reals:
         """Shape (steps, edges). `before` and `after` are the vertices at the steps' ends."""
         following = self.shape.following
-        bend = np.minimum(*self._bends(starts, ends))
+        bend = np.minimum(*self.bends(starts, ends))
         return np.maximum(bend, bend[:, following]) + _fold(before, after, following)
 
-    def _bends(self, starts: Reals, ends: Reals) -> tuple[Reals, Reals]:
+    def bends(self, starts: Reals, ends: Reals) -> tuple[Reals, Reals]:
         """Two bounds on how far each vertex can leave the chord of its path.
 
         The first is from its acceleration. Where that has no bound, path and chord still share one ball.
@@ -72,7 +72,7 @@ class Sweep:
         folds = _fold(vertices[: len(starts)], vertices[len(starts) :], self.shape.following).max(axis=1)
         strays = sagittas + folds
         if (unsure := strays > tolerance).any():
-            sagitta, diameter = self._bends(starts[unsure], ends[unsure])
+            sagitta, diameter = self.bends(starts[unsure], ends[unsure])
             sagittas[unsure] = np.minimum(sagittas[unsure], sagitta.max(axis=1))
             strays[unsure] = (
                 np.minimum(sagittas[unsure], np.minimum(sagitta, diameter).max(axis=1)) + folds[unsure]

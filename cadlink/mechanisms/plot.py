@@ -57,6 +57,8 @@ class Plot:
     y_span: Span | None = None
     log_y: bool = False
     same_scale: bool = False
+    # Names and lengths, from the top down.
+    bars: Sequence[tuple[str, float]] = ()
 
 
 def this_design(x: ArrayLike, y: ArrayLike) -> Curve:

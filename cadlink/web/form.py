@@ -21,6 +21,7 @@ GROUPS = {
     "placement": "Placement",
     "links": "Links",
     "hardware": "Hardware",
+    "tolerances": "Tolerances",
     "fit": "Fit",
     "drive": "Drive",
     "loads": "Loads",

@@ -155,6 +155,7 @@ def details_of(study: Study) -> dict[str, Any]:
         "sections": {
             "Space": summary.space_rows(study),
             "Collisions": summary.collision_rows(study),
+            "As made": summary.as_made_rows(study),
             "Drive and loads": summary.load_rows(study),
         },
         "diagrams": [

@@ -51,6 +51,7 @@ def surface():
         "links.NAME": cadlink.LinkSize,
         "loads.NAME": cadlink.Mass,
         "region": cadlink.Region,
+        "tolerances.NAME": cadlink.Tolerance,
         "joints.NAME": cadlink.Joint,
         "carries": cadlink.Carried,
         "forces": cadlink.Force,

@@ -61,6 +61,7 @@ def chart(
         "space": the quality against the swept area, over the free dimension.
         "clearance": the distance to each region of the project's `space`, over the input.
         "loads": the drive's effort and power and the forces on pins, from the project's `loads`.
+        "tolerances": what each hole and each play adds to the output's deviation, from its `tolerances`.
     compare : dict of str to Design or Project, optional
         Further designs by name, whose transfer functions are overlaid. The kind is then "transfer".
 
@@ -150,6 +151,13 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
     for name, value in plot.levels:
         legend[name] = axes.axhline(value, color=colors.INK, linewidth=0.8, linestyle=(0, (6, 3)))
     label: dict[str, Any] = {"size": 8, "ha": "center"}
+    for row, (name, length) in enumerate(plot.bars):
+        axes.barh(-row, length, 0.7, color=_color(0))
+        axes.annotate(
+            f"{name}: {length:.3g}", (length, -row), (5, 0), textcoords="offset points", va="center", size=9
+        )
+    if plot.bars:
+        axes.set(yticks=[], xlim=(0, 1.5 * max(length for _, length in plot.bars)))
     along_top = axes.get_xaxis_transform()
     for name, value in plot.ticks:
         axes.axvline(value, color=colors.MUTED, linewidth=0.7, linestyle=":")

@@ -12,7 +12,7 @@ from cadlink.analysis.study import Study
 from cadlink.analysis.summary import clearance_text, label, plain
 from cadlink.analysis.table import table
 from cadlink.core.arrays import Reals
-from cadlink.core.errors import CadlinkError, InputError
+from cadlink.core.errors import CadlinkError, InputError, NoSolutionError
 from cadlink.core.units import number_text
 from cadlink.geometry.clearance import gap_profile
 from cadlink.machine.sizes import default_width
@@ -22,6 +22,7 @@ from cadlink.mechanisms.record import TYPES
 from cadlink.mechanisms.trade import trade_of
 
 STEPS = 360
+MOST_BARS = 16
 # How exactly a chart needs areas and distances, over the mechanism's size.
 ROUGHNESS = 3e-4
 # A quantity that varies by less than this share of its usual size is drawn as a constant.
@@ -214,10 +215,30 @@ def load_plots(study: Study) -> list[Plot]:
     return [it for it in plots if it.curves]
 
 
+def tolerance_plots(study: Study) -> list[Plot]:
+    if not (made := study.as_made):
+        raise InputError("a chart of tolerances needs [tolerances]")
+    if not made.contributions:
+        cause = "the deviation has no bound" if made.no_bound else "no tolerance moves the output"
+        raise NoSolutionError(f"there is nothing to rank: {cause}")
+    output, bars = study.linkage.output, [(plain(name), it) for name, it in made.contributions.items()]
+    if len(bars) > MOST_BARS:
+        bars[MOST_BARS - 1 :] = [
+            (f"{len(bars) - MOST_BARS + 1} others", sum(it for _, it in bars[MOST_BARS - 1 :]))
+        ]
+    unit = "°" if output.direction is None else study.units
+    return [
+        Plot(
+            f"What each adds where {plain(output.name)} strays most", f"deviation ({unit})", "", [], bars=bars
+        )
+    ]
+
+
 KINDS: dict[str, tuple[str, Callable[[Study], list[Plot]]]] = {
     "design": ("Design diagram", design_plots),
     "transfer": ("Transfer functions", transfer_plots),
     "space": ("Quality against space", space_plots),
     "clearance": ("Clearance over the motion", clearance_plots),
     "loads": ("Drive and loads", load_plots),
+    "tolerances": ("What to tighten", tolerance_plots),
 }

@@ -22,6 +22,7 @@ from cadlink.machine.options import Carried, Joint
 from cadlink.machine.sizes import Links, LinkSize
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.record import TYPES, MechanismType
+from cadlink.tolerances.budget import Tolerance, Tolerances, budget_of
 
 MOST_MEGABYTES = 4
 # Splines and ellipses are followed within this share of the tolerance.
@@ -126,6 +127,8 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
         spec["sheet"]["title_block"] = locate(spec["sheet"]["title_block"])
     if "loads" in spec:
         options["loads"] = _loads(spec["loads"], design, files)
+    if "tolerances" in spec:
+        options["tolerances"] = _tolerances(spec["tolerances"])
     for key in (key for key in spec if key in TABLES and key not in (*options, "placement")):
         with about(key):
             options[key] = TABLES[key](**spec[key])
@@ -146,6 +149,9 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
     if sized := next((key for key in ("hardware", "links", "joints") if key in spec), None):
         with about(sized):
             _ = Study.of(project).members
+    if project.tolerances:
+        with about("tolerances"):
+            budget_of(project.tolerances, design.linkage, Study.of(project).members, units)
     with about("drive"):
         _ = Study.of(project).cycle
     _ = Study.of(project).applied, Study.of(project).cargo
@@ -218,6 +224,15 @@ def _links(keys: dict[str, Any], design: Design, files: _Files) -> Links:
     keys["each"] = each
     with about("links"):
         return Links(**keys)
+
+
+def _tolerances(keys: dict[str, Any]) -> Tolerances:
+    each = {}
+    for name, given in keys.pop("each", {}).items():
+        with about(f"tolerances.{name}"):
+            each[name] = Tolerance(**given)
+    with about("tolerances"):
+        return Tolerances(**keys, each=each)
 
 
 def _loads(keys: dict[str, Any], design: Design, files: _Files) -> Loads:
