@@ -132,7 +132,7 @@ def check(subject: Subject) -> typed.CheckResult:
     if study.project.hardware:
         result["parts"] = [_part(part) for part in study.parts]
         result["stack"]["front_plate"] = study.stack.front_joints
-        result["space"]["frame"] = _finding(worst_of(study.frame_clearances))
+        result["space"]["frame"] = _finding(worst_of(filter(None, study.frame_clearances)))
     if study.as_made:
         result["as_made"] = _as_made(study.as_made)
     # The warnings are taken out and put in again, so that they come last in result.json.

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis.as_made import AsMade
-from cadlink.analysis.framing import closed_to_frame, plain_plate_warnings
+from cadlink.analysis.framing import closed_to_frame, frame_checks, plain_plate_warnings
 from cadlink.analysis.project import Project
 from cadlink.analysis.warnings import warnings_of
 from cadlink.core.arrays import Points
@@ -37,7 +37,7 @@ from cadlink.machine.links import Link, Members
 from cadlink.machine.part import Part
 from cadlink.machine.parts import bare_parts, plain_base_plate
 from cadlink.machine.plates import Frame, FrameMaker
-from cadlink.machine.prisms import bare_prisms, part_prisms, plate_prisms, silhouettes
+from cadlink.machine.prisms import bare_prisms, before_the_wall, part_prisms, plate_prisms, silhouettes
 from cadlink.machine.sizing import Sizing
 from cadlink.machine.stack import Stack, find_stack
 from cadlink.mechanisms.design import Design
@@ -139,12 +139,13 @@ class Study:
     @cached_property
     def _all_prisms(self) -> dict[str, Prism]:
         if self.members.hardware and not self.stack.conflicts:
-            found = part_prisms(self.linkage, self.members, self.stack, self.parts)
+            found = part_prisms(self.members, self.stack, self.parts)
+            if not self.project.base_plate:
+                found = before_the_wall(self.linkage, self.members, self.stack, self.parts, found)
         else:
             found = bare_prisms(self.linkage, self.members, self.stack)
-        backs, fronts = zip(*self.stack.links.values(), strict=True)
         for name, it in self.cargo.items():
-            found[name] = Prism(it.link, it.outline, *(it.depth or (min(backs), max(fronts))))
+            found[name] = Prism(it.link, it.outline, *(it.depth or self.stack.span_of_planes))
         return found
 
     @cached_property
@@ -193,9 +194,15 @@ class Study:
         return [self.finding(self.parts_facing(it), it) for it in self.obstacles]
 
     @cached_property
-    def frame_clearances(self) -> list[Clearance]:
-        parts = self.standing
-        return [self._as_made(parts, it, self.finding(parts, it)) for it in self.obstacles if parts]
+    def frame_clearances(self) -> list[Clearance | None]:
+        """For each obstacle, of the frame and of what runs behind it."""
+        return [
+            worst_of(
+                self._as_made(parts, seen, self.finding(parts, seen))
+                for parts, seen in frame_checks(self, it)
+            )
+            for it in self.obstacles
+        ]
 
     @cached_property
     def clearances(self) -> list[Clearance]:
@@ -203,7 +210,7 @@ class Study:
         pairs = zip(self.obstacles, self.nominal_clearances, strict=True)
         found = [self._as_made(self.parts_facing(it), it, nominal) for it, nominal in pairs]
         for index, frame in enumerate(self.frame_clearances):
-            if VERDICTS.index(frame.verdict) < VERDICTS.index(found[index].verdict):
+            if frame and VERDICTS.index(frame.verdict) < VERDICTS.index(found[index].verdict):
                 found[index] = frame
         return found
 
@@ -328,7 +335,8 @@ class Study:
 
     def part_at(self, name: str, value: float) -> list[Contour]:
         """The outline of a part that a finding names."""
-        prism = self.moving.get(name) or self.standing.get(name) or self.prisms[name]
+        prism = self.moving.get(name) or self.standing.get(name) or self.prisms.get(name)
+        prism = prism or part_prisms(self.members, self.stack, self.parts)[name]
         return self._posed(prism, move(self.linkage, value))
 
     def _posed(self, prism: Prism, motion: Motion) -> list[Contour]:

@@ -12,7 +12,7 @@ from cadlink.core.units import MM_PER_UNIT, number_text
 from cadlink.dynamics.duty import stroke_warnings
 from cadlink.dynamics.loads import STEEL, likely_slips
 from cadlink.geometry.clearance import Clearance
-from cadlink.geometry.contour import bounds_of
+from cadlink.geometry.contour import bounds_of, enclosed_area
 from cadlink.geometry.regions import Obstacle, cavities
 from cadlink.machine.options import Hardware
 from cadlink.machine.part import BASE_PLATE
@@ -38,6 +38,16 @@ def warnings_of(study: Study) -> Iterator[str]:
         yield from _obstacle_warnings(study, obstacle, finding)
     if project.space.clearance and not study.obstacles:
         yield "a clearance is required and no region is given, so nothing is checked"
+    for name, it in study.cargo.items():
+        areas = (
+            enclosed_area(own, study.tolerance)
+            for own in (it.outline.contours, study.members.links[it.link].contours)
+        )
+        if (gap := shapely.distance(*areas)) > study.members.width:
+            yield (
+                f"'{name}' stands {number_text(gap, 3)} {study.units} from the {it.link}, which carries it; "
+                "if it has been left behind by a change, give it in the link's frame, with on_link = true"
+            )
     held = {joint for spring in study.applied.springs.values() for joint in spring.between}
     if unused := [joint for joint in study.linkage.anchors if joint not in held]:
         yield f"no body and no spring holds the fixed joint {listed(unused)}"
@@ -68,7 +78,7 @@ def _hardware_warnings(study: Study, hardware: Hardware) -> Iterator[str]:
         yield f"the links are of {hardware.stock}, and weigh as steel; give their density under [loads]"
     for body, slider in study.linkage.welds.items():
         yield f"one pin does not keep the {body} from tilting on the {slider}; pin or weld the two together"
-    if any(it.verdict != "fits" and it.link == BASE_PLATE for it in study.frame_clearances):
+    if any(it and it.verdict != "fits" and it.link == BASE_PLATE for it in study.frame_clearances):
         yield (
             "the base plate cannot hold its joints and keep clear of the regions; if the housing is the frame, "
             "give base_plate = false under [hardware]"

@@ -88,7 +88,9 @@ def unit_name(text: str) -> str | None:
 
 def quantity(text: str, kind: str, units: str) -> float:
     """ "20 cm" as a length in `units`, "200°" as an angle, "10 %" as a ratio, or a bare number."""
-    if kind == "ratio" and (fraction := re.fullmatch(r"\s*([+-]?\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", text)):
+    if kind in ("ratio", "length") and (
+        fraction := re.fullmatch(r"\s*([+-]?\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", text)
+    ):
         return int(fraction[1]) / int(fraction[2])
     number, suffix = _number_and_unit(text)
     if kind == "units/s" and suffix.endswith("/s") and (unit := unit_name(suffix[:-2])):

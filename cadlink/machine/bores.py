@@ -36,6 +36,12 @@ def bores_of(
         bores[joint] = needed
         if drawn and isinstance(axle, Shaft) and axle.hub == link.name:
             _check_hub(link, joint, drawn, needed, units)
+            areas = [enclosed_area([it.contour], 1e-5 * drawn.diameter) for it in (drawn, needed)]
+            if drawn.note and areas[0].hausdorff_distance(areas[1]) > NEARLY * drawn.diameter:
+                warnings.append(
+                    f"the bore at {joint} of the {link.name} is not cut as drawn, but for a {axle.form} shaft; "
+                    "shaft under [hardware] chooses the form"
+                )
         elif drawn and drawn.note and axle and joint in linkage.pins:
             raise InputError(f"the {link.name} turns on its pin at {joint}, so its bore there must be round")
         elif drawn and (

@@ -42,6 +42,8 @@ def cargo_of(design: Design, carries: Sequence[Carried]) -> dict[str, Cargo]:
         name, region = part.name or part.region.name or f"carried {number}", part.region
         with about(f"carries.{number}"):
             pose = _first_pose(design, known_name("link", part.link, design.linkage.bodies))
+            if part.on_link:
+                pose = Placement()
             if name in found or name in design.linkage.bodies:
                 raise InputError(f"the name '{name}' is taken by a link or another carried part")
         contours = tuple(it.moved(_moved(part).point).moved(pose.unplaced) for it in region.contours)
@@ -51,6 +53,8 @@ def cargo_of(design: Design, carries: Sequence[Carried]) -> dict[str, Cargo]:
 
 def taken_along(part: Carried, old: Design, new: Design) -> Carried:
     """The part where it stands once its link has moved from one design to the other."""
+    if part.on_link:
+        return part
     moves = _moved(part).point, _first_pose(old, part.link).unplaced, _first_pose(new, part.link).point
     origin, along, across = (moves[2](moves[1](moves[0](point))) for point in (0j, 1 + 0j, 1j))
     moved: Moved = {

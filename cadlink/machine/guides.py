@@ -92,7 +92,7 @@ def _free_end(linkage: Linkage, slider: str, joint: str) -> int:
 
 
 def held_block(linkage: Linkage, links: Mapping[str, Link], name: str, axle: Axle, own: bool) -> Guided:
-    """Two cheeks beside its rod, or a shoe in the rod's slot, stand on spacers in the rod's plane."""
+    """Two cheeks between two covers close round its rod, or a shoe runs in the rod's slot. They stand on spacers."""
     screw, link, channel = fastener_for(axle), links[name], linkage.channels[name]
     length, width, reach = _room_for_screws(link, axle, screw)
     if channel.slotted:
@@ -123,4 +123,12 @@ def held_block(linkage: Linkage, links: Mapping[str, Link], name: str, axle: Axl
         )
     holes = [hole for it in attachments for hole in it.holes]
     held = [(it.name,) for it in attachments for _ in it.holes]
-    return Guided(_drilled(link, outline, holes, own), attachments, _screws(name, screw, holes, list(held)))
+    covers = []
+    if not channel.slotted:
+        lid = _box(length, min(low for low, _ in strips.values()), max(high for _, high in strips.values()))
+        covers = [
+            Attachment(f"{name} {kind}", kind, name, lid, tuple(holes), channel.rod)
+            for kind in ("back cover", "cover")
+        ]
+    screws = _screws(name, screw, holes, [(*it, *(cover.name for cover in covers)) for it in held])
+    return Guided(_drilled(link, outline, holes, own), attachments + covers, screws)

@@ -1,5 +1,6 @@
 """What a user says of the machine: its hardware, single joints, and the parts that its links carry."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from typing import Annotated, Literal, NotRequired, TypedDict
 
 from cadlink.core.errors import InputError, refuse_together
 from cadlink.core.keys import Angle, Length, Measure, OneOf, Point, Ratio, Row, check_fields
+from cadlink.core.units import MM_PER_UNIT
 from cadlink.geometry.regions import Region
 from cadlink.machine.catalogue import MOTORS
 
@@ -34,6 +36,8 @@ class Hardware:
         False where the housing is the frame.
     plate_thickness : float, optional
         Of the frame; by default that of the links.
+    mounting_holes : sequence of (x, y), optional
+        Of the base plate, after placement; by default near its four corners.
     material : str, optional
         Of the cut parts, for drawings and lists; by default plywood with screws, and steel with bushings.
 
@@ -52,6 +56,7 @@ class Hardware:
     bolt_circle: BoltCircle | None = None
     base_plate: bool = True
     plate_thickness: Length | None = None
+    mounting_holes: Sequence[Point] | None = None
     material: str | None = None
 
     def __post_init__(self) -> None:
@@ -63,6 +68,15 @@ class Hardware:
         )
         if self.bolt_circle and self.bolt_circle[1] not in range(1, MOST_BOLTS + 1):
             raise InputError(f"a bolt circle has 1 to {MOST_BOLTS} holes, not {self.bolt_circle[1]:g}")
+
+    def motor_pattern(self, units: str) -> tuple[float, int, float, str] | None:
+        """The diameter of the circle of holes, their count, their diameter, and their name."""
+        if self.motor:
+            side, hole = (size / MM_PER_UNIT[units] for size in MOTORS[self.motor])
+            return side * math.sqrt(2), 4, hole, self.motor
+        if self.bolt_circle:
+            return self.bolt_circle[0], int(self.bolt_circle[1]), self.bolt_circle[2], "bolt circle"
+        return None
 
     @property
     def stock(self) -> str:
@@ -113,6 +127,9 @@ class Carried:
         What results call it: by default its region's name, or "carried 1" and so on.
     mass : float, default 0
         In kg, spread evenly over the region.
+    on_link : bool, default False
+        Whether the region is given in the link's own frame instead, with its first joint at the origin and its
+        second, or its guide, along +x. It then follows the link through every change of the design.
     moved : dict, optional
         A mirror, angle and origin that are applied to the region first, as by `Design.placed`. `fit` sets
         them when it moves the mechanism.
@@ -130,6 +147,7 @@ class Carried:
     region: Region
     name: str | None = None
     mass: Kilograms = 0.0
+    on_link: bool = False
     moved: Moved | None = None
 
     def __post_init__(self) -> None:

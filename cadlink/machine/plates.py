@@ -9,12 +9,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.errors import InputError
-from cadlink.core.units import MM_PER_UNIT
 from cadlink.geometry.arcs import fit_ring
 from cadlink.geometry.contour import Contour, as_points, bounds_of, enclosed_area, rings_of, xy
 from cadlink.kinematics.groups.drivers import TurningDriver
 from cadlink.machine.axles import piece, screw_piece, tube, washer_piece
-from cadlink.machine.catalogue import MOTORS
 from cadlink.machine.frame import slots
 from cadlink.machine.joints import frame_screw
 from cadlink.machine.links import Members
@@ -66,7 +64,8 @@ def cuts_of(design: Design, members: Members, joints: Sequence[str], with_slots:
         cuts.swept.append(shapely.Polygon(xy(slot.box(slot.low, slot.high).points)))
         rim = slot.high.imag - high.imag
         cuts.needed.append(shapely.Polygon(xy(slot.box(slot.low - rim, slot.high + rim).points)))
-    for hole in motor_holes(design, members) if set(linkage.driver.joints) & set(joints) else ():
+    motor = motor_holes(design, members)
+    for hole in motor if set(linkage.driver.joints) & set(joints) else ():
         head = shapely.Point(xy(hole.center)).buffer(hole.diameter)
         if any(head.intersects(it) for it in cuts.swept) or any(
             abs(hole.center - it.center) < (hole.diameter + it.diameter) / 2 + screw.catalogue.step
@@ -80,19 +79,10 @@ def cuts_of(design: Design, members: Members, joints: Sequence[str], with_slots:
 
 
 def motor_holes(design: Design, members: Members) -> list[Hole]:
-    hardware, driver = members.hardware, design.linkage.driver
-    if hardware and hardware.motor:
-        side, hole = (size / MM_PER_UNIT[design.units] for size in MOTORS[hardware.motor])
-        circle, count, note = side * math.sqrt(2), 4, hardware.motor
-    elif hardware and hardware.bolt_circle:
-        circle, count, hole, note = (
-            hardware.bolt_circle[0],
-            int(hardware.bolt_circle[1]),
-            hardware.bolt_circle[2],
-            "bolt circle",
-        )
-    else:
+    driver, pattern = design.linkage.driver, members.hardware and members.hardware.motor_pattern(design.units)
+    if not pattern:
         return []
+    circle, count, hole, note = pattern
     if not isinstance(driver, TurningDriver):
         raise InputError(
             f"the holes of a motor go round the shaft of a crank, and the driver is the {driver.body}"
@@ -116,6 +106,7 @@ class FrameMaker:
     def __post_init__(self) -> None:
         self.screw = frame_screw(self.members.axles)
         self.catalogue, self.warnings = self.screw.catalogue, list[str]()
+        self.mounting_holes = self.members.hardware.mounting_holes if self.members.hardware else None
         self.origin = next(iter(self.design.linkage.fixed.values()), 0j)
 
     def frame(self, spans: dict[str, Span], front_joints: Sequence[str], base_plate: bool) -> Frame:
@@ -125,6 +116,15 @@ class FrameMaker:
                 self.design, self.members, [it for it in fixed if it not in front_joints], True
             )
         }
+        for x, y in self.mounting_holes or ():
+            hole = self._mounting_hole(self.design.placement.unplaced(complex(x, y)))
+            if shapely.union_all(cuts[BASE_PLATE].needed).dwithin(
+                shapely.Point(xy(hole.center)), self.screw.outer / 2
+            ):
+                raise InputError(
+                    f"the mounting hole at ({x:g}, {y:g}) runs into a joint, a slider or another hole"
+                )
+            cuts[BASE_PLATE].add(hole, self.screw.widest_boss)
         if front_joints:
             cuts[FRONT_PLATE] = cuts_of(self.design, self.members, front_joints, False)
             for number, place in enumerate(self._standoff_places(spans, [*cuts.values()]), 1):
@@ -143,7 +143,8 @@ class FrameMaker:
     def _plate(self, name: str, cuts: Cuts, span: Span) -> Part:
         needed, boss = shapely.union_all(cuts.needed), self.screw.widest_boss
         # The rim holds the mounting holes.
-        rim = boss + self.catalogue.step if name == BASE_PLATE else self.catalogue.step
+        to_mount = name == BASE_PLATE and self.mounting_holes is None
+        rim = boss + self.catalogue.step if to_mount else self.catalogue.step
         xmin, ymin, xmax, ymax = needed.bounds
         low, high = (
             self._on_grid(complex(xmin, ymin) - rim * (1 + 1j), -1),
@@ -154,7 +155,7 @@ class FrameMaker:
         area = enclosed_area(outline, self.tolerance / 4)
         if (trimmed := self._trimmed(area, needed, self.blocked(span))) is not None:
             area, outline = trimmed, [fit_ring(ring, self.tolerance) for ring in rings_of(trimmed)]
-        holes = [*cuts.holes, *(self._mounting_holes(area, cuts) if name == BASE_PLATE else ())]
+        holes = [*cuts.holes, *(self._mounting_holes(area, cuts) if to_mount else ())]
         hardware = self.members.hardware
         contours = (*outline, *_united(cuts.slots), *(hole.contour for hole in holes))
         return Part(
@@ -190,7 +191,7 @@ class FrameMaker:
             )
             pieces = shapely.get_parts(room.difference(blocked).union(needed))
             if len(whole := [it for it in pieces if it.intersects(needed)]) == 1:
-                return shapely.simplify(whole[0], self.tolerance / 10)
+                return shapely.union_all(whole).simplify(self.tolerance / 10)
         return None
 
     def _nearest_places(self, free: BaseGeometry, bounds: Sequence[float], share: float) -> list[complex]:
@@ -219,9 +220,10 @@ class FrameMaker:
         places = self._nearest_places(plate.buffer(-screw.widest_boss / 2).difference(taken), plate.bounds, 1)
         if len(places) < 3:
             self.warnings.append(f"the base plate has room for only {len(places)} of its mounting holes")
-        return [
-            Hole.round(it, screw.size.washer_bore, note=f"to mount it, {screw.size.name}") for it in places
-        ]
+        return list(map(self._mounting_hole, places))
+
+    def _mounting_hole(self, place: complex) -> Hole:
+        return Hole.round(place, self.screw.size.washer_bore, note=f"to mount it, {self.screw.size.name}")
 
     def _standoff_places(self, spans: dict[str, Span], cuts: list[Cuts]) -> list[complex]:
         swept, boss = self.swept(), self.screw.widest_boss

@@ -1,7 +1,7 @@
 """What a region with depths is checked against: each part as an outline between two depths."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from cadlink.geometry.contour import bounds_of, enclosed_area
@@ -9,7 +9,7 @@ from cadlink.geometry.depths import Prism
 from cadlink.geometry.shapes import Disc, Drawn
 from cadlink.kinematics.linkage import FRAME, Linkage
 from cadlink.machine.links import Members
-from cadlink.machine.part import BASE_PLATE, Part
+from cadlink.machine.part import Part
 from cadlink.machine.stack import Stack
 
 
@@ -72,25 +72,30 @@ def plate_prisms(parts: Iterable[Part]) -> dict[str, Prism]:
     }
 
 
-def part_prisms(linkage: Linkage, members: Members, stack: Stack, parts: Sequence[Part]) -> dict[str, Prism]:
+def part_prisms(members: Members, stack: Stack, parts: Sequence[Part]) -> dict[str, Prism]:
     """With hardware. A part that is round or can turn counts as a disc, and one within another not at all."""
     prisms = {name: Prism(name, link, *stack.links[name]) for name, link in members.links.items()}
     prisms |= plate_prisms(part for part in parts if part.flat and part.name not in prisms)
-    in_frame = {name for name, it in prisms.items() if it.body in linkage.guides}
-    for axis, own in itertools.groupby((part for part in parts if part.axis), key=lambda part: part.axis):
-        prisms |= (found := dict(_outermost(list(own))))
-        column = members.columns.get(axis)
-        if not column or axis in linkage.fixed or set(column.members) & linkage.guides.keys():
-            in_frame |= found.keys()
-    if BASE_PLATE in prisms:
-        return prisms
-    # The housing is the frame, so what stands or runs in it counts from the first plane on.
-    first = min(back for name, (back, _) in stack.links.items() if name not in linkage.guides)
-    for name in in_frame:
-        prisms[name] = replace(
-            prisms[name], back=max(first, prisms[name].back), front=max(first, prisms[name].front)
-        )
-    return {name: it for name, it in prisms.items() if it.back < it.front or name in members.links}
+    for _, own in itertools.groupby((part for part in parts if part.axis), key=lambda part: part.axis):
+        prisms |= dict(_outermost(list(own)))
+    return prisms
+
+
+def before_the_wall(
+    linkage: Linkage, members: Members, stack: Stack, parts: Sequence[Part], prisms: Mapping[str, Prism]
+) -> dict[str, Prism]:
+    """Where the housing is the frame, what stands on its wall or rides on it counts from the first plane on."""
+    sliding = {name for name, it in members.columns.items() if set(it.members) & linkage.guides.keys()}
+    on_wall = {
+        it.name for it in parts if it.body in (None, *linkage.guides) or it.axis in (*linkage.fixed, *sliding)
+    }
+    first, found = stack.span_of_planes[0], {}
+    for name, it in prisms.items():
+        if name.removesuffix(" end") not in on_wall:
+            found[name] = it
+        elif it.front > first or name in members.links:
+            found[name] = replace(it, back=max(first, it.back), front=max(first, it.front))
+    return found
 
 
 def _outermost(parts: list[Part]) -> Iterator[tuple[str, Prism]]:

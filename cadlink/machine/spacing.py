@@ -17,6 +17,8 @@ from cadlink.machine.meetings import Item, Meetings
 from cadlink.machine.part import BASE_PLATE, FRONT_PLATE
 
 Span = tuple[float, float]
+# Over a hole's diameter.
+HEAD_WITH_WASHER = 1.2
 # In steps: standoffs come in multiples of this.
 STANDOFF_STEPS = {False: 5, True: 4}
 
@@ -41,7 +43,10 @@ class Spacing:
     columns: dict[str, Column] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.catalogue = frame_screw(self.members.axles).catalogue
+        screw, hardware = frame_screw(self.members.axles), self.members.hardware
+        self.catalogue, motor = screw.catalogue, hardware and hardware.motor_pattern(screw.catalogue.units)
+        # The screws that hold the plate and the motor are the user's, and their heads pass behind all that moves.
+        self.fixed_heads = max(screw.behind, HEAD_WITH_WASHER * motor[2] if motor else 0.0)
         for name, column in self.members.columns.items():
             axle, plate = column.axle, FRONT_PLATE if name in self.front else BASE_PLATE
             plates = [plate] if name in self.linkage.fixed else []
@@ -51,6 +56,9 @@ class Spacing:
 
     def _link(self, name: str) -> Item:
         return name, name, self.members.links[name]
+
+    def _attachment(self, name: str) -> Item:
+        return name, self.members.attachments[name].body, Drawn((self.members.attachments[name].outline,))
 
     def _end(self, column: Column) -> Item:
         return f"end {column.name}", column.body, Disc(column.at, column.axle.outer / 2)
@@ -85,6 +93,10 @@ class Spacing:
             _Placed(self._link(name), *self.spans[name]) for name in self.members.links if name in self.spans
         ]
         complete = [it for it in self.columns.values() if self.spans.keys() >= set(it.members)]
+        covers = [
+            name for name, it in self.members.attachments.items() if it.kind == "cover" and name in self.spans
+        ]
+        links += [_Placed(self._attachment(name), *self.spans[name], name) for name in covers]
         return links + [_Placed(self._end(it), *self.ends(it)[1], it.name) for it in complete]
 
     def place(self, layers: Sequence[Collection[str]]) -> None:
@@ -97,17 +109,20 @@ class Spacing:
                 f"{name} shoe": (-plate, 0.0),
                 f"{name} keeper": (-plate - thickness, -plate),
             }
-        # The heads of the screws that mount the base plate pass behind the links.
-        face, least = 0.0, frame_screw(members.axles).behind + step
+        face, least = 0.0, self.fixed_heads + step
         for layer in layers:
             names = [name for name in members.links if name in layer and name not in self.spans]
             back = face + self.catalogue.rounded_up(
                 max(least, face + members.gap, *self._needs(names)) - face
             )
             self.spans |= {name: (back, back + members.links[name].thickness) for name in names}
-            self.spans |= {
-                name: self.spans[it.level] for name, it in members.attachments.items() if it.level in names
-            }
+            for name, it in members.attachments.items():
+                if it.level in names:
+                    (near, far), thickness = self.spans[it.level], members.links[it.body].thickness
+                    self.spans[name] = {
+                        "back cover": (near - thickness, near),
+                        "cover": (far, far + thickness),
+                    }.get(it.kind, (near, far))
             face = max(self.spans[name][1] for name in layer)
         if self.front:
             back = max(face + members.gap, *(it.front + step for it in self._placed()))
@@ -120,14 +135,18 @@ class Spacing:
         for name, it in itertools.product(names, placed):
             if it.column and self.meet(self._link(name), it.item):
                 yield it.front + step
+        for cover in self.members.attachments.values():
+            if cover.kind == "back cover" and cover.level in names:
+                block = self.members.links[cover.body]
+                yield self.ends(self.columns[next(iter(block.body.joints))])[1][1] + step + block.thickness
         for column in self.columns.values():
             if set(column.members) & set(names) and not set(column.members) & self.spans.keys():
                 passed = [it.front for it in placed if self.meet(it.item, self._end(column))]
-                yield max([0.0, *passed]) + step + column.axle.behind
+                yield max([self.fixed_heads, *passed]) + step + column.axle.behind
 
     def clashes(self) -> Iterator[tuple[str, str]]:
         """The name of a part or a column, and of a column whose end it meets."""
-        links, ends, uncovered = self.members.links, [], []
+        links, ends, uncovered, covers = self.members.links, [], [], []
         for column in self.columns.values():
             seats = self.seats(column)
             for seat, span in zip((seats[0], seats[-1]), self.ends(column), strict=True):
@@ -140,12 +159,20 @@ class Spacing:
                     uncovered.append(end)
         others = [*ends, *(_Placed(self._link(name), *self.spans[name]) for name in links)]
         for name, it in self.members.attachments.items():
-            others.append(_Placed((name, it.body, Drawn((it.outline,))), *self.spans[name]))
+            others.append(part := _Placed(self._attachment(name), *self.spans[name]))
+            if it.kind.endswith("cover"):
+                covers.append(part)
         for name, column in self.columns.items():
             seats = self.seats(column)
             spacer = f"pin {name}", column.body, Disc(column.at, column.axle.spacer / 2)
             others.append(_Placed(spacer, seats[0].front, seats[-1].back, name))
-        for end, other in itertools.product(uncovered, others):
-            overlap = min(end.front, other.front) - max(end.back, other.back) > 1e-6 * self.catalogue.step
-            if overlap and end.column != other.column and self.meet(other.item, end.item):
-                yield other.column or other.item[0], end.column
+        on_other_bodies = (
+            pair for pair in itertools.product(covers, others) if pair[0].item[1] != pair[1].item[1]
+        )
+        for one, other in (
+            *itertools.product(uncovered, others),
+            *((it[1], it[0]) for it in on_other_bodies if it[1].column),
+        ):
+            overlap = min(one.front, other.front) - max(one.back, other.back) > 1e-6 * self.catalogue.step
+            if overlap and one.column != other.column and self.meet(other.item, one.item):
+                yield other.column or other.item[0], one.column

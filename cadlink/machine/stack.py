@@ -63,6 +63,12 @@ class Stack:
         return list(self.spacing.front) if self.spacing else []
 
     @property
+    def span_of_planes(self) -> Span:
+        """Without a slider that rides on the base plate."""
+        backs, fronts = zip(*self.links.values(), strict=True)
+        return min((it for it in backs if it > 0), default=0.0), max(fronts)
+
+    @property
     def depth(self) -> float:
         """To the foremost part."""
         ends = [self.spacing.ends(it)[1] for it in self.spacing.columns.values()] if self.spacing else []

@@ -35,6 +35,7 @@ class Equations:
 
     def __init__(self, linkage: Linkage, budget: Budget, starts: Reals, ends: Reals) -> None:
         self.linkage, self.budget, self.count = linkage, budget, len(starts)
+        self.reach = np.abs(ends - starts) / 2
         self.bodies = {name: index for index, name in enumerate(linkage.bodies)}
         self.middles = {name: complex(np.mean([*it.joints.values()])) for name, it in linkage.bodies.items()}
         with np.errstate(**UNBOUNDED):
@@ -51,8 +52,7 @@ class Equations:
 
     def _tight(self, ball: Ball) -> Ball:
         """A step of no length has no spread, though its formulas may be 0/0."""
-        assert self.motion.reach is not None
-        return Ball(ball.center, np.where(self.motion.reach > 0, np.fmin(ball.radius, np.inf), 0.0))
+        return Ball(ball.center, np.where(self.reach > 0, np.fmin(ball.radius, np.inf), 0.0))
 
     def _source(self, kind: str, name: str, radius: float, remainder: Remainder | None = None) -> int:
         self.sources.append(Source(kind, name, radius, remainder))
@@ -208,7 +208,7 @@ class Equations:
             foot, head = zip(
                 (driver.cylinder.barrel, driver.cylinder.rod), driver.cylinder.joints, strict=True
             )
-            way, length = self.turns[driver.cylinder.rod], self.motion.inputs - self.motion.reach
+            way, length = self.turns[driver.cylinder.rod], self.motion.inputs - self.reach
 
             def remainder(shifts: Reals, turns: Reals) -> Reals:
                 move = self._reach(foot, shifts, turns) + self._reach(head, shifts, turns)

@@ -112,7 +112,7 @@ class Sample:
         sides = (self._along(self._at(extremes + it * step), linkage.output.direction) for it in (1, -1))
         scale = math.degrees(1) if linkage.output.direction is None else 1.0
         curvature = transfer(move(linkage, extremes, rates=True), linkage.start)[2] * scale * linkage.rate**2
-        shifts = -np.subtract(*sides) / (2 * step) / curvature[:, None]
+        shifts: Points = -np.subtract(*sides) / (2 * step) / curvature[:, None]
         cycle = abs(linkage.end - linkage.start)
 
         def ratio(errors: Points, side: int) -> Reals:
@@ -125,7 +125,11 @@ class Sample:
         """The inputs over which the output traces its straight line."""
         linkage, (first, last, middle) = self.linkage, (value for _, value in self.design.stations)
         inputs = middle + np.linspace(-1, 1, 2001) * abs(last - first)
-        inputs = inputs if linkage.full_turn else inputs.clip(*sorted((linkage.start, linkage.end)))
+        inputs = (
+            inputs
+            if linkage.full_turn
+            else inputs.clip(min(linkage.start, linkage.end), max(linkage.start, linkage.end))
+        )
         travel, half = (
             np.abs(transfer(move(linkage, inputs), middle)[0]),
             float(self.design.quality["length"]) / 2,

@@ -19,7 +19,7 @@ from cadlink.kinematics.linkage import FRAME
 from cadlink.kinematics.motion import move
 from cadlink.kinematics.placement import Placement
 from cadlink.mechanisms.design import Design
-from cadlink.tolerances.bound import WAYS, Deviations, Steps, support
+from cadlink.tolerances.bound import WAYS, Deviations, Steps, largest_gain, support
 from cadlink.tolerances.budget import Budget
 
 MOST_HALVINGS, MOST_CELLS, WITNESS_ROUNDS = 8, 4000, 3
@@ -114,8 +114,6 @@ class _Search:
         )
         rotation = complex(pose.rotation.value[0])
         middle = complex(pose.origin.value[0]) + rotation * local_middle
-        arm = float(np.abs(sweep.shape.vertices - local_middle).max())
-        rests = bounds.gains[0] @ (bounds.radii[0] - bounds.given)
         shift, turn, rest, found = 0j, rotation, 0.0, []
         # Once the link has moved, another of its points may be the nearest.
         for _ in range(WITNESS_ROUNDS):
@@ -129,7 +127,10 @@ class _Search:
                 crossed = approach.radii >= rest or moved.buffer(-rest).intersects(edge)
                 found.append(_Witness(0.0 if crossed else rest, value, own, own))
                 break
-            way = (theirs - own) / abs(theirs - own)
+            way, local = (theirs - own) / abs(theirs - own), local_middle + (own - middle - shift) / turn
+            x, y = equations.point(sweep.body, local)
+            if found:
+                rest = float(largest_gain(x, y)[0] @ (bounds.radii[0] - bounds.given))
             found.append(
                 _Witness(
                     abs(theirs - own) - approach.radii + rest, value, own + way * sweep.shape.radius, theirs
@@ -137,11 +138,9 @@ class _Search:
             )
             if not bounds.bounded[0]:
                 break
-            x, y = equations.point(sweep.body, local_middle + (own - middle - shift) / turn)
             errors = bounds.given * np.exp(1j * np.angle(way.real * x[0] + way.imag * y[0]))
             moves = (equations.gradients[0, 3 * index : 3 * index + 3].conjugate() * errors).real.sum(axis=1)
             shift, turn = complex(moves[0], moves[1]), rotation * cmath.exp(1j * moves[2])
-            rest = float(rests[index] + arm * rests[len(equations.bodies) + index])
         return min(found, key=lambda it: it.gap)
 
     def least(self, nominal_input: float, ceiling: float) -> tuple[float, _Witness]:
@@ -186,9 +185,8 @@ class _Search:
 
 
 def _edge_tree(target: Shape) -> shapely.STRtree:
-    return shapely.STRtree(
-        shapely.linestrings(xy(np.stack([target.vertices, target.vertices[target.following]], axis=1)))
-    )
+    ends = np.stack([target.vertices, target.vertices[target.following]], axis=1)
+    return shapely.STRtree(np.asarray(shapely.linestrings(xy(ends))))
 
 
 def flat_clearance(

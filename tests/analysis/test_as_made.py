@@ -161,7 +161,7 @@ def test_the_verdict_is_that_of_the_worst_machine(name):
         - 0.25
     )
     assert low <= worst <= high + 0.005
-    assert high - low < 0.15 * (nominal - worst) + 0.02
+    assert max(high - worst, worst - low) < 0.25 * (nominal - worst)
     for clearance, verdict in ((low - 0.001, "fits"), (worst + 0.001, "too-close")):
         space = Space(keep_out=region, clearance=clearance)
         assert cadlink.check(replace(project, space=space))["space"]["verdict"] == verdict

@@ -90,3 +90,14 @@ def test_the_shared_lid_hits_its_box():
     project = cadlink.load(path)
     verdicts = [cadlink.check(it)["space"]["verdict"] for it in (project, replace(project, carries=()))]
     assert verdicts == ["collides", "fits"]
+
+
+def test_on_its_link_it_follows_a_change_and_else_it_is_missed():
+    def warnings(design, **keys):
+        return cadlink.check(cadlink.Project(design, carries=Carried(link="slider", **keys)))["warnings"]
+
+    design = cadlink.quick_return(stroke=200, time_ratio=1.2)
+    placed = {"region": Region.box(150, 50, 180, 110)}
+    assert warnings(design, **placed) == []
+    assert "left behind" in warnings(design.placed(angle=90), **placed)[0]
+    assert warnings(design.placed(angle=90), region=Region.box(10, -30, 40, 30), on_link=True) == []

@@ -120,6 +120,7 @@ def test_thicknesses_and_spacers_are_stock_ones(kind, units, stroke, step):
                 25,
                 30,
                 40,
+                50,
             ), part.name
         assert not (units == "in" and re.search("ISO|DIN", part.designation))
 
@@ -269,3 +270,34 @@ def test_fit_takes_a_design_that_can_be_stacked():
     )
     assert cadlink.check(project)["stack"]["conflicts"]
     assert cadlink.check(cadlink.fit(project).project)["stack"]["conflicts"] == []
+
+
+def test_what_runs_behind_the_housings_wall_meets_what_lies_there():
+    project = cadlink.Project(
+        PRESS, links=Links(thickness=8), hardware=Hardware(kind="screws", base_plate=False)
+    )
+    wall, rib = Region.box(-900, -900, 900, 900, depth=(-8, 0)), Region.box(200, 0, 300, 200, depth=(-30, -8))
+    face = cadlink.Carried(link="slider", region=Region.box(0, -30, 90, 30), on_link=True)
+    verdicts = [
+        cadlink.check(replace(project, carries=face, space=Space(keep_out=it)))["space"]["verdict"]
+        for it in (wall, rib)
+    ]
+    assert verdicts == ["fits", "collides"]
+
+
+def test_the_base_plate_rests_on_posts_under_its_holes():
+    places = [(-40, -30), (-40, 120), (300, -30)]
+    posts = [Region.circle(*it, 12, depth=(-40, -8)) for it in places]
+    hardware = Hardware(kind="screws", mounting_holes=places)
+    project = cadlink.Project(
+        PRESS, links=Links(thickness=8), hardware=hardware, space=Space(keep_out=posts, clearance=3)
+    )
+    plate = parts_of(project)["base plate"]
+    assert cadlink.check(project)["space"]["verdict"] == "fits"
+    assert [it.center for it in plate.holes if "mount" in it.note] == [complex(*it) for it in places]
+    assert shapely.Polygon(area_of(plate).exterior).covers(shapely.MultiPoint(places).buffer(5))
+
+
+def test_the_heads_of_mounting_screws_pass_behind_all_that_moves():
+    parts = parts_of(cadlink.load(EXAMPLES / "plywood-leg.toml")).values()
+    assert min(it.back for it in parts if it.body and it.axis != "P0") >= 3 + 0.5 + 1

@@ -156,8 +156,6 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
         axes.annotate(
             f"{name}: {length:.3g}", (length, -row), (5, 0), textcoords="offset points", va="center", size=9
         )
-    if plot.bars:
-        axes.set(yticks=[], xlim=(0, 1.5 * max(length for _, length in plot.bars)))
     along_top = axes.get_xaxis_transform()
     for name, value in plot.ticks:
         axes.axvline(value, color=colors.MUTED, linewidth=0.7, linestyle=":")
@@ -174,6 +172,8 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
     axes.set(**{name: span for name, span in (("xlim", plot.x_span), ("ylim", plot.y_span)) if span})
     # A fixed place spares Matplotlib its search for one.
     axes.set_title(plot.title, loc="left", size=10, y=1, pad=15 if plot.ticks else 7)
+    if plot.bars:
+        axes.set(yticks=[], xlim=(0, 1.5 * max(length for _, length in plot.bars)))
     if plot.same_scale:
         axes.set_aspect("equal", "datalim")
     axes.grid(color=colors.FAINT, linewidth=0.5)
