@@ -11,8 +11,11 @@ from cadlink.core.files import template
 from cadlink.core.units import number_text
 from cadlink.export import colors
 from cadlink.export.animation.animate import still_png
+from cadlink.export.assembly_order import Instructions
+from cadlink.export.bill import bill_groups
 from cadlink.export.charts.figure import figure_of
 from cadlink.export.charts.plots import KINDS
+from cadlink.export.exploded import exploded_svg
 from cadlink.export.parts_list import part_rows
 from cadlink.export.plotting import data_uri, figure_bytes
 from cadlink.mechanisms.design import input_text
@@ -51,13 +54,47 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
         loads=summary.load_rows(study),
         left_out=summary.left_out_text(study),
         stack=_stack(study),
-        parts=[
-            ["part", "quantity", f"size ({study.units})", "plane"],
-            *([row.name, row.quantity, row.size_text(design), row.plane or ""] for row in part_rows(study)),
-        ],
+        parts=_parts(study),
+        hardware=project.hardware,
+        assembly=_assembly(study),
         method=TYPES[design.type],
         tolerance=f"{number_text(study.tolerance, 3)} {study.units}",
     )
+
+
+def _parts(study: Study) -> dict[str, list[list[Any]]]:
+    """Tables by their heading."""
+    if not study.project.hardware:
+        rows = ([it.name, it.quantity, it.size_text(study.design), it.plane or ""] for it in part_rows(study))
+        return {"": [["part", "quantity", f"size ({study.units})", "plane"], *rows]}
+    return {
+        heading: [
+            [
+                "item",
+                "quantity",
+                "part",
+                f"designation ({study.units})" if items[0].made == "cut" else "designation",
+                "material",
+                "where",
+            ],
+            *(
+                [it.number, it.row.quantity, it.row.name, it.designation, it.material, it.where]
+                for it in items
+            ),
+        ]
+        for heading, items in bill_groups(study).items()
+    }
+
+
+def _assembly(study: Study) -> dict[str, Any] | None:
+    if not study.project.hardware or study.stack.conflicts:
+        return None
+    instructions = Instructions(study)
+    return {
+        "picture": data_uri(exploded_svg(study), "svg+xml"),
+        "steps": instructions.steps(),
+        "axes": [["axis", "from back to front"], *instructions.orders()],
+    }
 
 
 def _charts(study: Study) -> dict[str, dict[str, str]]:
@@ -101,5 +138,8 @@ def _regions(study: Study) -> list[list[Any]]:
 
 def _stack(study: Study) -> str:
     if study.stack.conflicts:
-        return "The links cannot be stacked in parallel planes; the warning at the top names the cause."
+        lack = " So the list lacks the pins, screws and spacers." if study.project.hardware else ""
+        return (
+            f"The links cannot be stacked in parallel planes; the warning at the top names the cause.{lack}"
+        )
     return f"{dict(summary.space_rows(study))['stack']}, counted from the base plate toward the viewer."

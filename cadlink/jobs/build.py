@@ -13,6 +13,7 @@ from cadlink.core.files import PathLike, default_folder, free_name, in_place, mo
 from cadlink.export import solids
 from cadlink.export.animation.animate import write_animations
 from cadlink.export.animation.video import FfmpegError
+from cadlink.export.bill import bill_csv
 from cadlink.export.csv_file import csv_bytes, table_csv
 from cadlink.export.dxf.cut_files import envelope_document, part_drawings
 from cadlink.export.dxf.document import dxf_bytes
@@ -21,9 +22,10 @@ from cadlink.export.dxf.drafting.printing import Prints
 from cadlink.export.losses import losses
 from cadlink.export.parts_list import part_files, parts_csv
 from cadlink.export.report import report_html
+from cadlink.export.shop_files import shop_files, shop_names
 from cadlink.jobs.output_folder import foreign_files, replacing_files
 
-# The files of a build by their extension, but for those in parts/.
+# The files of a build by their extension, but for those in parts/ and those that come with hardware.
 FILES = {
     "csv": ["kinematics.csv", "parts.csv"],
     "dxf": ["drawing.dxf", "envelope.dxf", "parts-layout.dxf"],
@@ -33,7 +35,9 @@ FILES = {
     "mp4": ["motion.mp4"],
     "pdf": ["drawing.pdf"],
     "step": ["assembly.step"],
+    "svg": [],
 }
+NOTHING_LEFT = "skip leaves no file to write"
 ANIMATIONS = {"gif": "motion.gif", "mp4": "motion.mp4"}
 
 
@@ -48,8 +52,9 @@ def build(
 
     They are result.json, drawing.dxf, drawing.pdf, envelope.dxf, parts/*.dxf, parts-layout.dxf,
     parts.csv, kinematics.csv, motion.gif, motion.mp4, report.html and, with the extra "solid",
-    assembly.step. A design that does not fit gets its files too. If anything fails, the earlier files
-    stay as they were.
+    assembly.step. With `hardware` there are also part-drawings/*.dxf, part-drawings.pdf, and layouts/*.dxf
+    and .svg. A design that does not fit gets its files too. If anything fails, the earlier files stay as
+    they were.
 
     Parameters
     ----------
@@ -83,6 +88,9 @@ def build(
     names = [name for kind in FILES if kind in kinds for name in FILES[kind]]
     if "dxf" in kinds:
         names += part_files(study)
+    names += shop_names(study, kinds)
+    if kinds == {"svg"} and not names:
+        raise InputError(NOTHING_LEFT)
     foreign = foreign_files(folder, ANIMATIONS.values())
     # Progress counts to 100, roughly by the time that each step takes.
     report = progress or (lambda done, total: None)
@@ -95,7 +103,9 @@ def build(
         prints = cache(lambda: Prints(document()))
         if "csv" in kinds:
             _write(out / "kinematics.csv", csv_bytes(table_csv(printed_table(study.project))))
-            _write(out / "parts.csv", csv_bytes(parts_csv(study)))
+            _write(
+                out / "parts.csv", csv_bytes(bill_csv(study) if study.project.hardware else parts_csv(study))
+            )
         report(10, 100)
         if "dxf" in kinds:
             drawings = {"drawing.dxf": document(), "envelope.dxf": envelope_document(study)}
@@ -104,6 +114,8 @@ def build(
         report(25, 100)
         if "pdf" in kinds:
             _write(out / "drawing.pdf", prints().file(".pdf"))
+        for name, content in shop_files(study, kinds, warnings):
+            _write(out / name, content)
         report(35, 100)
         animations = [out / name for kind, name in ANIMATIONS.items() if kind in kinds]
         warnings += _animate(study, animations, lambda done, total: report(35 + 20 * done // total, 100))
@@ -135,7 +147,7 @@ def kinds_left(skip: Iterable[str] | None) -> set[str]:
             raise InputError(f"cannot skip '{word}': choose from {', '.join(FILES)}")
         kinds.discard(kind)
     if not kinds:
-        raise InputError("skip leaves no file to write")
+        raise InputError(NOTHING_LEFT)
     return kinds
 
 

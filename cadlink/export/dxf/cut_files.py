@@ -29,14 +29,21 @@ def envelope_document(study: Study) -> Drawing:
     return contour_document(study.envelope_contours, study.units, "ENVELOPE", study.project.parts.dxf_version)
 
 
-def _cut(study: Study, part: Part) -> list[Contour]:
-    """Holes first: a cutter that follows the file's order then frees the part last."""
+def own_contours(study: Study, part: Part) -> tuple[list[Contour], complex]:
+    """At its own origin, which for a plate is the first fixed joint, and by how much that has moved them."""
     contours = list(part.contours)
     if part.body and study.members.links[part.body].error:
         contours = [smoothed(contour, study.tolerance / 10) for contour in contours]
     if part.body is None and study.linkage.fixed:
-        contours = [contour.placed(-next(iter(study.linkage.fixed.values()))) for contour in contours]
-    contours = with_kerf(part.name, contours, study.project.parts.kerf, study.tolerance / 4)
+        shift = -next(iter(study.linkage.fixed.values()))
+        return [contour.placed(shift) for contour in contours], shift
+    return contours, 0j
+
+
+def cut_contours(study: Study, part: Part) -> list[Contour]:
+    """Holes first: a cutter that follows the file's order then frees the part last."""
+    kerf = study.project.parts.kerf
+    contours = with_kerf(part.name, own_contours(study, part)[0], kerf, study.tolerance / 4)
     return sorted(contours, key=lambda contour: float(f"{abs(contour.signed_area):.9g}"))
 
 
@@ -62,15 +69,18 @@ def part_drawings(subject: Subject) -> dict[str, Drawing]:
     2
     """
     study = Study.of(subject)
-    cuts = {file: _cut(study, part) for file, part in part_files(study).items()}
-    spacing = SPACING * study.members.width + study.project.parts.kerf
-    cuts["parts-layout.dxf"] = _side_by_side(list(cuts.values()), spacing)
+    cuts = {file: cut_contours(study, part) for file, part in part_files(study).items()}
+    parts = list(cuts.values())
+    cuts["parts-layout.dxf"] = [
+        it.placed(shift) for index, shift in side_by_side(study, parts) for it in parts[index]
+    ]
     version = study.project.parts.dxf_version
     return {file: contour_document(contours, study.units, "CUT", version) for file, contours in cuts.items()}
 
 
-def _side_by_side(parts: list[list[Contour]], spacing: float) -> list[Contour]:
-    """In rows, the tallest first; each part goes in the first row that has room."""
+def side_by_side(study: Study, parts: Sequence[Sequence[Contour]]) -> list[tuple[int, complex]]:
+    """Each part's index and shift. They lie in rows, the tallest first; each goes in the first row that has room."""
+    spacing = SPACING * study.members.width + study.project.parts.kerf
     boxes = [bounds_of(part) for part in parts]
     sizes = [high - low + spacing * (1 + 1j) for low, high in boxes]
     width = max(*(size.real for size in sizes), math.sqrt(1.5 * sum(size.real * size.imag for size in sizes)))
@@ -81,6 +91,6 @@ def _side_by_side(parts: list[list[Contour]], spacing: float) -> list[Contour]:
         if row == len(ends):
             ends.append(top * 1j)
             top += sizes[index].imag
-        placed += [contour.placed(ends[row] - boxes[index][0]) for contour in parts[index]]
+        placed.append((index, ends[row] - boxes[index][0]))
         ends[row] += sizes[index].real
     return placed

@@ -25,6 +25,10 @@ LIFT = TEXT_GAP + TEXT_HEIGHT / 2
 REACH = 110.0
 # The narrowest font is this share of the width that is reserved.
 NARROW_FONT = 0.65
+# The radius of a balloon.
+BALLOON = 3.1
+# The ways in which a leader may run, none of them along an axis.
+SPOKES = np.exp(1j * np.radians(np.arange(7.5, 360, 15)))
 
 
 @dataclass(frozen=True)
@@ -163,13 +167,24 @@ def angular_places(text: str, vertex: complex, start: complex, end: complex, spa
 
 def label_places(text: str, anchor: complex, hole: float, span: float) -> Places:
     """A leader runs from the edge of the `hole`, of that radius, unless the text is close."""
+    return _leader_places(text, anchor, hole, _steps(1, min(span, 150) + REACH), SPOKES)
+
+
+def tag_places(text: str, anchor: complex, hole: float) -> Places:
+    """The name of a hole, which stays near it."""
+    return _leader_places(text, anchor, hole, _steps(1, 30), SPOKES)
+
+
+def round_places(text: str, center: complex, start: complex, sweep: float) -> Places:
+    """The size of an arc, on a leader that points at its center and is long enough for an arrow."""
+    count, radius = math.ceil(abs(sweep) / math.radians(15)), abs(start - center)
+    spokes = (start - center) / radius * np.exp(1j * sweep * (np.arange(count) + 0.5) / count)
+    return _leader_places(text, center, radius, _steps(2 * ARROW, 50), spokes)
+
+
+def _leader_places(text: str, anchor: complex, hole: float, lengths: Reals, ways: Points) -> Places:
     half = complex(text_width(text, TEXT_HEIGHT) / 2 + 0.7, TEXT_HEIGHT * 0.75)
-    distances, spokes = (
-        grid.ravel()
-        for grid in np.meshgrid(
-            _steps(1, min(span, 150) + REACH), np.exp(1j * np.radians(np.arange(7.5, 360, 15)))
-        )
-    )
+    distances, spokes = (grid.ravel() for grid in np.meshgrid(lengths, ways))
     ends = anchor + spokes * (hole + distances)
     # The text lies beyond the leader's end, which touches its box.
     push = spokes / np.maximum(np.abs(spokes.real), np.abs(spokes.imag))
@@ -182,3 +197,18 @@ def label_places(text: str, anchor: complex, hole: float, span: float) -> Places
 
     boxes = _boxes(centers, 1 + 0j, 2 * half.real - 1.4)
     return Places(boxes, lines, np.empty((len(ends), 0, 2), complex), 0.7 * distances, callout)
+
+
+def balloon_places(count: int, anchor: complex, span: float) -> Places:
+    """A row of balloons, which goes on from the one at the leader's end."""
+    distances, spokes = (it.ravel() for it in np.meshgrid(_steps(5, min(span, 150) + REACH), SPOKES))
+    ends = anchor + spokes * distances
+    centers = ends + BALLOON * (spokes + np.sign(spokes.real) * (count - 1))
+    half = complex(count * BALLOON + 0.6, BALLOON + 0.6)
+    boxes = centers[:, None] + np.array([-half, half.conjugate(), half, -half.conjugate()])
+
+    def callout(index: int) -> Label:
+        return Label(complex(centers[index]), (anchor, complex(ends[index])))
+
+    lines = np.stack([np.full_like(ends, anchor), ends], 1)
+    return Places(boxes, lines, np.empty((len(ends), 0, 2), complex), 0.5 * distances, callout)

@@ -1,5 +1,7 @@
 """The layers and linetypes of the drawing."""
 
+from collections.abc import Mapping
+
 from ezdxf.document import Drawing
 
 # Dashes, gaps (negative) and dots in mm on paper. LibreCAD knows patterns by these names only: it
@@ -31,13 +33,13 @@ LAYERS = {
 ON_PAPER = "_SHEET"
 
 
-def add_layers(document: Drawing, scale: float) -> None:
+def add_layers(document: Drawing, scale: float, layers: Mapping[str, tuple[int, str, int]] = LAYERS) -> None:
     """`scale` is mm on paper per unit of the model."""
     for name, (description, pattern) in LINETYPES.items():
         for suffix, factor in (("", 1 / scale), (ON_PAPER, 1.0)):
             lengths = [length * factor for length in pattern]
             document.linetypes.add(name + suffix, [sum(map(abs, lengths)), *lengths], description=description)
-    for name, (color, linetype, weight) in LAYERS.items():
+    for name, (color, linetype, weight) in layers.items():
         document.layers.add(name, color=color, linetype=linetype, lineweight=weight, plot=name != "VIEWPORTS")
     document.header["$PSLTSCALE"] = 0
     document.header["$LWDISPLAY"] = 1

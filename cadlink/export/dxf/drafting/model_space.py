@@ -8,17 +8,23 @@ from typing import Any
 from ezdxf.document import Drawing
 from ezdxf.entities import MText
 from ezdxf.layouts import Modelspace
-from ezdxf.lldxf.const import DIM_ANGULAR, DIM_ANGULAR_3P, DIM_USER_LOCATION_OVERRIDE
+from ezdxf.lldxf.const import DIM_ANGULAR, DIM_ANGULAR_3P
 
-from cadlink.export.dxf.document import add_contours, add_hatch, add_polyline, add_text, pair, text_style
+from cadlink.export.dxf.document import add_contours, add_hatch, add_polyline, add_text, pair
 from cadlink.export.dxf.drafting import callouts
+from cadlink.export.dxf.drafting.balloons import draw_balloons
 from cadlink.export.dxf.drafting.callouts import Label, Linear
-from cadlink.export.dxf.drafting.view import ANGLE_DECIMALS, MARKER, Annotated, Annotation, View, measure
+from cadlink.export.dxf.drafting.dimensions import (
+    ANGLE_DECIMALS,
+    DIMENSION_STYLE,
+    add_dimension_style,
+    add_linear,
+)
+from cadlink.export.dxf.drafting.view import MARKER, Annotated, Annotation, View, measure
 from cadlink.export.load_symbols import gear_lines
 from cadlink.geometry.arcs import fit_path
 from cadlink.mechanisms.design import AngleMark
 
-DIMENSION_STYLE = "CADLINK"
 # The spacing of hatch lines, in mm on paper.
 HATCH_SPACING = 1.6
 THIN = 18
@@ -50,35 +56,9 @@ def draw_view(document: Drawing, view: View, annotated: Annotated) -> None:
         model.add_circle(pair(worst.point), MARKER / scale, dxfattribs={"layer": "CLEARANCE"})
         if worst.point != worst.obstacle_point:
             model.add_line(pair(worst.point), pair(worst.obstacle_point), dxfattribs={"layer": "CLEARANCE"})
-    _add_dimension_style(document, scale, view.decimals)
+    add_dimension_style(document, scale, view.decimals)
     for annotation in annotated.annotations:
         _annotate(model, view, annotated, annotation)
-
-
-def _add_dimension_style(document: Drawing, scale: float, decimals: int) -> None:
-    sizes = {
-        "dimtxt": callouts.TEXT_HEIGHT,
-        "dimasz": callouts.ARROW,
-        "dimgap": callouts.TEXT_GAP,
-        "dimexo": callouts.EXTENSION_GAP,
-        "dimexe": callouts.EXTENSION_BEYOND,
-    }
-    settings: dict[str, Any] = {name: size / scale for name, size in sizes.items()}
-    settings |= {"dimscale": 1, "dimlfac": 1, "dimtsz": 0, "dimtad": 1, "dimtih": 0, "dimtoh": 0}
-    # Dimensions have a decimal point, and no trailing zeros.
-    settings |= {
-        "dimdec": min(decimals, 8),
-        "dimadec": ANGLE_DECIMALS,
-        "dimdsep": ord("."),
-        "dimzin": 8,
-        "dimazin": 2,
-    }
-    settings["dimtxsty"] = text_style(document, "")
-    document.dimstyles.new(DIMENSION_STYLE, dxfattribs=dict(settings))
-    # LibreCAD reads the style from the header alone.
-    for name, value in settings.items():
-        document.header[f"${name.upper()}"] = value
-    document.header["$DIMSTYLE"] = DIMENSION_STYLE
 
 
 def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: Annotation) -> None:
@@ -86,6 +66,9 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
         return annotated.origin + point / annotated.scale
 
     callout, mark = annotation.callout, annotation.mark
+    if isinstance(callout, Label) and annotation.items:
+        draw_balloons(model, annotation.items, callout, annotated.origin, annotated.scale)
+        return
     if isinstance(callout, Label) or mark is None:
         height = callouts.TEXT_HEIGHT / annotated.scale
         add_text(model, annotation.text, at(callout.text_at), height, "CENTER", layer=annotation.layer)
@@ -93,14 +76,6 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
             start, end = map(at, callout.leader)
             model.add_line(pair(start), pair(end), dxfattribs={"layer": annotation.layer, "lineweight": THIN})
         return
-    angle = math.degrees(cmath.phase(callout.direction))
-    common: dict[str, Any] = {
-        "base": pair(at(callout.base)),
-        "location": pair(at(callout.text_at)),
-        "text_rotation": angle,
-        "dimstyle": DIMENSION_STYLE,
-        "dxfattribs": {"layer": annotation.layer},
-    }
     # A program that measures anew would drop the extra decimals, or turn a reflex angle into its rest.
     if isinstance(mark, AngleMark):
         # A leg is a center line already, so an extension line is needed only beyond its end.
@@ -115,7 +90,11 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
             p1=pair(mark.start),
             p2=pair(mark.end),
             text="<>" if live else annotation.text.replace("°", "%%d"),
-            **common,
+            base=pair(at(callout.base)),
+            location=pair(at(callout.text_at)),
+            text_rotation=math.degrees(cmath.phase(callout.direction)),
+            dimstyle=DIMENSION_STYLE,
+            dxfattribs={"layer": annotation.layer},
         )
         dimension.render()
         dimension.dimension.dxf.actual_measurement = math.radians(measure(mark))
@@ -132,14 +111,9 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
             for near in (callout.start, callout.end)
         )
         live = view.decimals_of(mark) == view.decimals <= 8
-        # ezdxf turns the arrows round unless the angle leads from the first point to the second.
-        along = angle + 180 if ((end - start) / callout.direction).real < 0 else angle
         text = f"{mark.name} <>" if live else annotation.text
-        dimension = model.add_linear_dim(p1=pair(start), p2=pair(end), angle=along, text=text, **common)
-        dimension.render()
-        dimension.dimension.dxf.actual_measurement = measure(mark)
-        if callout.outside:
-            _leave_text_to_the_reader(dimension.dimension, callout, annotated)
+        entity = add_linear(model, callout, (start, end), text, annotated.origin, annotated.scale)
+        entity.dxf.actual_measurement = measure(mark)
 
 
 def _as_two_lines(dxf: Any, mark: AngleMark) -> None:
@@ -148,18 +122,3 @@ def _as_two_lines(dxf: Any, mark: AngleMark) -> None:
     dxf.defpoint5 = dxf.defpoint
     dxf.defpoint2, dxf.defpoint3 = pair(mark.vertex), pair(mark.start)
     dxf.defpoint4, dxf.defpoint = pair(mark.vertex), pair(mark.end)
-
-
-def _leave_text_to_the_reader(dimension: Any, callout: Linear, annotated: Annotated) -> None:
-    """LibreCAD moves a text that does not fit past the second end, from wherever it is said to be."""
-    run = callout.direction * ((callout.end - callout.start) / callout.direction).real
-    lift = callout.direction * 1j * callouts.LIFT
-    points = (
-        callout.base + run / 2 + lift,
-        callout.base + run,
-        2 * (callout.text_at - lift) - callout.base - run,
-    )
-    middle, end, beyond = (pair(annotated.origin + point / annotated.scale) for point in points)
-    dimension.dxf.text_midpoint = middle
-    dimension.dxf.dimtype &= ~DIM_USER_LOCATION_OVERRIDE
-    dimension.get_geometry_block().add_line(end, beyond, dxfattribs={"color": 0})

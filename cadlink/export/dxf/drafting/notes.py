@@ -10,6 +10,7 @@ from cadlink.analysis.summary import (
     verdict_text,
 )
 from cadlink.core.units import UNIT_NAMES
+from cadlink.export.bill import bill_groups
 from cadlink.export.dxf.drafting.panel import LINE_PITCH, TEXT, WIDTH, Panel, pairs, paragraphs, tables
 from cadlink.export.dxf.drafting.stack_panel import stack_panel
 from cadlink.export.lettering import shortened
@@ -33,7 +34,6 @@ def panels_of(study: Study) -> list[Panel]:
         *([left_out_text(study)] if study.duty else []),
         *(f"Warning: {warning}." for warning in study.warnings),
     ]
-    parts = [[row.name, str(row.quantity), row.size_text(design)] for row in part_rows(study)]
     return [
         *paragraphs("Notes", notes),
         *pairs("Requirements", asked),
@@ -41,9 +41,23 @@ def panels_of(study: Study) -> list[Panel]:
         *pairs("Drive and loads", load_rows(study)),
         _legend(study),
         *tables("Joints at the three positions", _joint_rows(study), "LRRRRRR"),
-        *tables("Parts", [["part", "qty", "size"], *parts], "LRL"),
+        *_parts(study),
         *([] if study.stack.conflicts else [stack_panel(study)]),
     ]
+
+
+def _parts(study: Study) -> list[Panel]:
+    if not study.project.hardware:
+        parts = [[row.name, str(row.quantity), row.size_text(study.design)] for row in part_rows(study)]
+        return tables("Parts", [["part", "qty", "size"], *parts], "LRL")
+    panels = []
+    for heading, items in bill_groups(study).items():
+        rows = [["item", "qty", "part", "designation", "material"]]
+        rows += [
+            [str(it.number), str(it.row.quantity), it.row.name, it.designation, it.material] for it in items
+        ]
+        panels += tables(heading, [row[:-1] for row in rows] if items[0].made == "bought" else rows, "RRLLL")
+    return panels
 
 
 def _joint_rows(study: Study) -> list[list[str]]:
@@ -58,6 +72,8 @@ def _joint_rows(study: Study) -> list[list[str]]:
 def _legend(study: Study) -> Panel:
     rows = [[(f"POSITION_{number}", f"{number}: {text}")] for number, text in position_rows(study.design)]
     rows.append([("ENVELOPE", "swept envelope"), ("PATHS", "path of a joint")])
+    if study.frame.plates:
+        rows.append([("FRAME", " and ".join(it.name for it in study.plates))])
     if study.applied.forces or study.applied.springs:
         rows.append([("LOADS", "spring or force, at position 1")])
     if study.worst:

@@ -38,7 +38,11 @@ class SheetPlan:
 
     @property
     def scale_text(self) -> str:
-        return f"{number_text(self.ratio)}:1" if self.ratio >= 1 else f"1:{number_text(1 / self.ratio)}"
+        return scale_text(self.ratio)
+
+
+def scale_text(ratio: float) -> str:
+    return f"{number_text(ratio)}:1" if ratio >= 1 else f"1:{number_text(1 / ratio)}"
 
 
 def border_of(paper: complex) -> Box:
@@ -93,7 +97,7 @@ def _area(box: Box) -> float:
     return max(size.real, 0) * max(size.imag, 0)
 
 
-def _standard_ratios() -> Iterator[float]:
+def standard_ratios() -> Iterator[float]:
     """ISO 5455, from the largest down."""
     for power in range(12, -13, -1):
         yield from (step * 10.0**power for step in (5, 2, 1))
@@ -129,7 +133,7 @@ def plan_sheet(view: View, panels: Sequence[Panel], title_block: TitleBlock) -> 
         )
 
     def largest(size: str) -> SheetPlan | None:
-        ratios = itertools.takewhile(lambda ratio: abs(bare) * ratio >= 10, _standard_ratios())
+        ratios = itertools.takewhile(lambda ratio: abs(bare) * ratio >= 10, standard_ratios())
         return next(filter(None, (attempt(size, ratio) for ratio in ratios)), None)
 
     for size, larger in itertools.zip_longest(single, single[1:]):

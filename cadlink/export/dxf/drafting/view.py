@@ -13,16 +13,16 @@ from cadlink.analysis.study import Study
 from cadlink.analysis.summary import VERDICT_WORDS, clearance_text
 from cadlink.core.arrays import Points
 from cadlink.core.units import fixed_text, length_decimals, number_text
-from cadlink.export.dxf.drafting import callouts
+from cadlink.export.dxf.drafting import balloons, callouts
 from cadlink.export.dxf.drafting.arrange import arrange
 from cadlink.export.dxf.drafting.callouts import Callout, Places
+from cadlink.export.dxf.drafting.dimensions import ANGLE_DECIMALS
 from cadlink.export.extent import shown_bounds
 from cadlink.export.load_symbols import gear_lines, load_lines
 from cadlink.geometry.contour import Contour, mapped, xy
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import AngleMark, LengthMark
 
-ANGLE_DECIMALS = 2
 # In mm on paper: the ring about the worst place, and how near joints are that share a label.
 MARKER = 2.5
 SAME_PLACE = 0.5
@@ -30,12 +30,13 @@ SAME_PLACE = 0.5
 
 @dataclass(frozen=True)
 class Annotation:
-    """A dimension of a mark, or else a label, with its callout in mm on paper."""
+    """A dimension of a mark, or else a label or the balloons of `items`, with its callout in mm on paper."""
 
     text: str
     callout: Callout
     mark: LengthMark | AngleMark | None
     layer: str
+    items: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class View:
         self.study = study
         self.bounds = shown_bounds(study)
         self.decimals = length_decimals(study.linkage.size, study.units)
+        self.balloons = balloons.balloon_rows(study)
         self.inputs = [value for _, value in study.design.stations]
         motion = move(study.linkage, self.inputs)
         self.joints = {joint: study.place(motion.at(joint)).tolist() for joint in study.linkage.joints}
@@ -209,10 +211,14 @@ class View:
                 choices = [(paper(start), paper(end)) for start, end in mark.choices]
                 places.append(callouts.linear_places(text, choices, mark.direction, abs(size)))
             subjects.append((text, mark, "DIMENSIONS"))
+        for items, point in self.balloons:
+            places.append(callouts.balloon_places(len(items), paper(point), abs(size)))
         swept = mapped(self.study.envelope.simplify(0.2 / scale), lambda points: (points - origin) * scale)
         found = arrange(places, self._drawn(scale, origin), swept, 0j, size, room)
         annotations = [
             Annotation(text, callout, mark, layer)
-            for (text, mark, layer), callout in zip(subjects, found.callouts, strict=True)
+            for (text, mark, layer), callout in zip(subjects, found.callouts, strict=False)
         ]
+        for (items, _), callout in zip(self.balloons, found.callouts[len(subjects) :], strict=True):
+            annotations.append(Annotation("", callout, None, balloons.LAYER, items))
         return Annotated(scale, origin, annotations, origin + found.low / scale, origin + found.high / scale)
