@@ -87,12 +87,20 @@ class Instructions:
     def _listed(self, parts: Sequence[Part]) -> str:
         return _and([self._called(it) for it in parts])
 
+    def _places(self, axes: Sequence[str]) -> str:
+        """As "A, B and slider screws 1, 2"."""
+        words, screws = [it for it in axes if it in self.study.linkage.joints], dict[str, list[str]]()
+        for owner, _, number in (it.rpartition(" ") for it in axes if it not in words):
+            screws.setdefault(owner if owner == "standoff" else f"{owner} screw", []).append(number)
+        words += [f"{name}{'s' if it[1:] else ''} {', '.join(it)}" for name, it in screws.items()]
+        return _and(words)
+
     def orders(self) -> list[tuple[str, str]]:
         """The names of like axes, and what sits on them."""
         found: dict[str, list[str]] = {}
         for axis in self.axes:
             found.setdefault(" · ".join(map(self._called, axis.parts)), []).append(axis.name)
-        return [(", ".join(names), text) for text, names in found.items()]
+        return [(self._places(names), text) for text, names in found.items()]
 
     def steps(self) -> list[tuple[str, list[str]]]:
         """The heading and the sentences of each."""
@@ -119,7 +127,7 @@ class Instructions:
     def _mounting(self, seat: Part) -> Iterator[str]:
         # Each kind of sentence by its words, with the axes that share them.
         through, below, closing = (dict[str, list[str]]() for _ in range(3))
-        onto = []
+        onto, standoffs = [], dict[str, None]()
         for axis in (it for it in self.axes if seat in it.seats):
             parts = [it for it in axis.parts if it.kind != "bushing"]
             index, turn = parts.index(seat), axis.seats.index(seat)
@@ -132,17 +140,23 @@ class Instructions:
                 words = f"{self._called(before[0])}, with {self._listed(before[1:])} on it,"
                 through.setdefault(words, []).append(axis.name)
             after = parts[index + 1 :]
-            if ends := after if seat is axis.seats[-1] else [it for it in after[:1] if it.kind == "standoff"]:
-                closing.setdefault(self._listed(ends), []).append(axis.name)
+            if seat is axis.seats[-1]:
+                closing.setdefault(self._listed(after), []).append(axis.name)
+            elif after[0].kind == "standoff":
+                standoffs[self._called(after[0])] = None
+        if seat.note:
+            yield f"First {seat.note}."
         for words, names in through.items():
-            yield f"At {_and(names)}, put {words} through it from behind."
+            yield f"At {self._places(names)}, put {words} through it from behind."
+        for words in standoffs:
+            yield f"Screw a {words} on each of those screws."
         for words, names in below.items():
-            yield f"On {_and(names)}, put {words}."
+            yield f"On {self._places(names)}, put {words}."
         if onto:
-            yield f"Put {_the(seat.name)} on {_and(onto)}."
+            yield f"Put {_the(seat.name)} on {self._places(onto)}."
         yield from self._remarks(seat)
         for words, names in closing.items():
-            yield f"Close {_and(names)} with {words}."
+            yield f"Close {self._places(names)} with {words}."
 
     def _remarks(self, seat: Part) -> Iterator[str]:
         attachment = self.study.members.attachments.get(seat.name)
@@ -152,6 +166,8 @@ class Instructions:
             yield f"It stands beside the {attachment.level}."
         elif attachment:
             yield f"It runs in the slot of the {attachment.level or 'frame'}."
+        if seat.name == BASE_PLATE:
+            yield "Put in the screws that mount it, which are not in the list."
         if any(hole.note.startswith("glue") for hole in seat.holes):
             yield "Glue, pin or clamp it on its shaft."
 
@@ -160,7 +176,7 @@ class Instructions:
         if turning := [it for it in nuts if it in self.study.linkage.joints]:
             yield f"Tighten the lock nuts at {_and(turning)} until the play is just gone."
         if fast := [it for it in nuts if it not in turning]:
-            yield f"Tighten the lock nuts at {_and(fast)} fully."
+            yield f"Tighten the lock nuts at {self._places(fast)} fully."
         if any(part.kind == "collar" for it in self.axes for part in it.parts):
             yield "Push the collars against their washers, and tighten their set screws."
         if self.axes:

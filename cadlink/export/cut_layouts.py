@@ -69,9 +69,10 @@ def layout_svg(study: Study, layout: Layout) -> bytes:
     unit, (low, high) = MM_PER_UNIT[study.units], bounds_of(layout.layers["CUT"])
     origin = SVG_MARGIN * (1 + 1j) - unit * complex(low.real, -high.imag)
     width, height = _numbers((high - low) * unit + 2 * SVG_MARGIN * (1 + 1j)).split()
+    size = f'width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}"'
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size}>',
     ]
     for name, contours in layout.layers.items():
         style = f'fill="none" stroke="{LAYERS[name][1]}" stroke-width="{HAIRLINE}"'

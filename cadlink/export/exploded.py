@@ -7,6 +7,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,20 +20,24 @@ from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis.study import Study
+from cadlink.analysis.summary import plain
 from cadlink.core.arrays import Points, Reals
 from cadlink.export import colors
 from cadlink.export.assembly_order import Axis, FirstPosition, axes_of, depth_order
 from cadlink.export.bill import item_numbers
+from cadlink.export.lettering import CAP_HEIGHT, shortened, text_width
 from cadlink.export.plotting import area_path, figure_bytes, house_style, ring_path
 from cadlink.geometry.contour import Contour, as_points, box_about, enclosed_area, mapped, polygon_array, xy
 from cadlink.machine.part import Part, Step
 
 WIDTH = 380.0
 # The view is from this far above the plane of the links.
-TILT = math.radians(22)
-BALLOON, LEADER, GAP = 5.8, 5.0, 3.0
+TILT = math.radians(27)
+BALLOON, LEADER, GAP = 5.8, 5.0, 4.5
 # Axes this far apart leave room for a balloon between them.
 APART = 45.0
+# The size of a joint's name, and its greatest width.
+NAME, NAME_WIDTH = 8.0, 60.0
 # Beside the parts, for balloons.
 RIM = 2 * BALLOON + LEADER + 4
 
@@ -45,6 +50,8 @@ class Piece:
     faces: list[tuple[BaseGeometry, BaseGeometry]]
     # The start of the leader, and the center of the balloon.
     balloon: tuple[complex, complex] | None = None
+    # The name of the joint whose last part it is, and the foot of that.
+    name: tuple[str, complex] | None = None
     lift: float = 0.0
     # The lowest and the highest point in each column of the picture.
     under: Reals = field(default_factory=lambda: np.full(int(WIDTH + 2 * RIM) + 1, np.inf))
@@ -87,7 +94,7 @@ class Projection:
         self, contours: Sequence[Contour], step: Step, convex: bool
     ) -> tuple[BaseGeometry, BaseGeometry]:
         area = enclosed_area(contours, 0.12 / abs(self.turn))
-        back, front = (mapped(area, lambda at, z=z: self.point(at, z)) for z in (step.back, step.front))  # type: ignore[misc]
+        back, front = (mapped(area, partial(self.point, depth=it)) for it in (step.back, step.front))
         if convex:
             return shapely.GeometryCollection([back, front]).convex_hull, front
         rise, walls = self.point(0j, step.front) - self.point(0j, step.back), [back, front]
@@ -108,7 +115,7 @@ def exploded_pieces(study: Study) -> tuple[list[Piece], list[tuple[Axis, complex
         it.name if it.name in study.linkage.joints else tuple(numbers.get(part) for part in it.parts): it.name
         for it in sorted(axes, key=lambda it: places[it.name].real)
     }
-    pieces = []
+    pieces, last = [], {it.parts[-1] for it in axes}
     for part in sorted(study.parts, key=depth_order):
         steps = part.steps or (Step(part.contours, part.back, part.front, 0),)
         piece = Piece(part, [view.faces(posed(part, it.contours), it, bool(part.axis)) for it in steps])
@@ -116,6 +123,8 @@ def exploded_pieces(study: Study) -> tuple[list[Piece], list[tuple[Axis, complex
         piece.cover(edge)
         if not part.axis or part.axis in alike.values():
             _add_balloon(piece, edge, places)
+        if part in last and part.axis in study.linkage.joints:
+            _add_name(piece, complex(places[part.axis].real, edge.imag.max() + 7))
         pieces.append(piece)
     _spread(pieces, axes)
     return pieces, [(it, places[it.name]) for it in axes]
@@ -141,6 +150,14 @@ def _add_balloon(piece: Piece, edge: Points, places: dict[str, complex]) -> None
     piece.cover(np.append(np.linspace(start, center, 12), ring))
 
 
+def _add_name(piece: Piece, at: complex) -> None:
+    name = shortened(plain(piece.part.axis), NAME * CAP_HEIGHT, NAME_WIDTH)
+    half = 0.6 * text_width(name, NAME * CAP_HEIGHT)
+    at = complex(np.clip(at.real, half, WIDTH + 2 * RIM - half), at.imag)
+    piece.name, foot = (name, at), at + np.linspace(-half, half, int(NAME_WIDTH))
+    piece.cover(np.append(foot, foot + 1j * NAME * CAP_HEIGHT))
+
+
 def _spread(pieces: Sequence[Piece], axes: Sequence[Axis]) -> None:
     """Each lies on what is behind it. What is put in from behind then moves up under its seat."""
     skyline = np.full_like(pieces[0].over, -np.inf)
@@ -157,9 +174,9 @@ def _spread(pieces: Sequence[Piece], axes: Sequence[Axis]) -> None:
 
 def exploded_svg(study: Study) -> bytes:
     pieces, axes = exploded_pieces(study)
-    paint, numbers = colors.link_colors(study.linkage), item_numbers(study)
+    paint = colors.link_colors(study.linkage)
     bottom = min(it.under.min() + it.lift for it in pieces) - 8
-    top = max(it.over.max() + it.lift for it in pieces) + 22
+    top = max(it.over.max() + it.lift for it in pieces) + 8
     with house_style():
         figure = Figure(((WIDTH + 2 * RIM) / 72, (top - bottom) / 72))
         plot = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH + 2 * RIM), ylim=(bottom, top))
@@ -167,25 +184,28 @@ def exploded_svg(study: Study) -> bytes:
         for piece in pieces:
             _draw(plot, piece, colors.part_color(piece.part, paint))
         for axis, at in axes:
-            own, column = [it for it in pieces if it.part.axis == axis.name], int(at.real)
+            own = [it for it in pieces if it.part.axis == axis.name]
             low = min(it.under.min() + it.lift for it in own) - 5
-            high = max(it.over.max() + it.lift for it in own) + 5
+            high = max(side.bounds[3] + it.lift for it in own for side, _ in it.faces) + 5
             line = Path([(at.real, low), (at.real, high)])
             plot.add_artist(PathPatch(line, color=colors.MUTED, linewidth=0.4, linestyle=(0, (18, 4, 3, 4))))
-            free = all(not high < it.under[column] + it.lift < high + 10 for it in pieces)
-            if free and axis.name in study.linkage.joints:
-                plot.text(at.real, high + 1, axis.name, ha="center", va="bottom", size=8, weight="bold")
-        balloons = [(it, *(at + 1j * it.lift for at in it.balloon)) for it in pieces if it.balloon]
-        leaders = Path.make_compound_path(*(Path(xy([start, center])) for _, start, center in balloons))
-        rings = ring_path(Contour.circle(center, BALLOON).flattened(0.03) for _, _, center in balloons)
-        for path in (leaders, rings):
-            plot.add_artist(PathPatch(path, facecolor="white", edgecolor=colors.INK, linewidth=0.5))
-        for piece, _, center in balloons:
-            plot.text(center.real, center.imag - 2.5, str(numbers[piece.part]), ha="center", size=7)
+        _draw_balloons(plot, pieces, item_numbers(study))
         return figure_bytes(figure, ".svg")
 
 
+def _draw_balloons(plot: Axes, pieces: Sequence[Piece], numbers: dict[Part, int]) -> None:
+    leaders = {it.part: np.array(it.balloon) + 1j * it.lift for it in pieces if it.balloon}
+    rings = ring_path(Contour.circle(center, BALLOON).flattened(0.03) for _, center in leaders.values())
+    for path in (Path.make_compound_path(*(Path(xy(it)) for it in leaders.values())), rings):
+        plot.add_artist(PathPatch(path, facecolor="white", edgecolor=colors.INK, linewidth=0.5))
+    for part, (_, center) in leaders.items():
+        plot.text(center.real, center.imag - 2.5, str(numbers[part]), ha="center", size=7)
+
+
 def _draw(plot: Axes, piece: Piece, color: str) -> None:
+    if piece.name:
+        name, at = piece.name
+        plot.text(at.real, at.imag + piece.lift, name, ha="center", size=NAME, weight="bold")
     full = np.array(to_rgb(colors.STEEL if color == colors.MUTED else color))
     for faces in piece.faces:
         for face, shade in zip(faces, (0.75 * full, 0.25 + 0.75 * full), strict=True):

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 from ezdxf.layouts import Modelspace
+from shapely.geometry.base import BaseGeometry
 
 from cadlink.analysis.study import Study
 from cadlink.export.assembly_order import FirstPosition, axes_of
@@ -29,18 +30,16 @@ def balloon_rows(study: Study) -> list[tuple[tuple[int, ...], complex]]:
     areas = [enclosed_area(posed(it, it.contours), fine) for it in shown]
     rows = []
     for part, area in zip(shown, areas, strict=True):
-        others = [
-            other
-            for it, other in zip(shown, areas, strict=True)
-            if it is not part and (it.body or not part.body)
-        ]
-        alone = area.difference(shapely.union_all([*others, *([] if part.body else [study.envelope])]))
-        for choice in (alone, area.difference(shapely.union_all(others)), area):
-            if not (room := choice.buffer(-3 * fine)).is_empty:
-                break
-        point = as_points(shapely.maximum_inscribed_circle(area if room.is_empty else room, fine))[0]
+        others = shapely.union_all(
+            [
+                other
+                for it, other in zip(shown, areas, strict=True)
+                if it is not part and (it.body or not part.body)
+            ]
+        )
+        point = _dot(area, [others] if part.body else [others.union(study.envelope), others], fine)
         attached = [it for it in study.parts if it.flat and part.body and it.body == part.body]
-        rows.append((tuple(dict.fromkeys(numbers[it] for it in (part, *attached))), complex(point)))
+        rows.append((tuple(dict.fromkeys(numbers[it] for it in (part, *attached))), point))
     screws = set()
     for axis in axes_of(study):
         row = tuple(sorted({numbers[it] for it in axis.hardware}))
@@ -50,6 +49,14 @@ def balloon_rows(study: Study) -> list[tuple[tuple[int, ...], complex]]:
         if axis.name not in study.linkage.joints:
             screws.add((row, axis.hardware[0].body))
     return rows
+
+
+def _dot(area: BaseGeometry, covers: list[BaseGeometry], fine: float) -> complex:
+    """Well within the part and near its middle, and clear of the first cover that leaves room."""
+    rooms = (area.difference(it).buffer(-3 * fine) for it in covers)
+    room = next((it for it in rooms if not it.is_empty), area)
+    core = room.buffer(-0.5 * shapely.maximum_inscribed_circle([room], fine)[0].length)
+    return complex(as_points(shapely.shortest_line(room if core.is_empty else core, area.centroid))[0])
 
 
 def draw_balloons(

@@ -196,7 +196,7 @@ def _leader_places(text: str, anchor: complex, hole: float, lengths: Reals, ways
         return Label(complex(centers[index]), (start, end) if distances[index] > 3 else None)
 
     boxes = _boxes(centers, 1 + 0j, 2 * half.real - 1.4)
-    return Places(boxes, lines, np.empty((len(ends), 0, 2), complex), 0.7 * distances, callout)
+    return Places(boxes, lines, np.empty((len(ends), 0, 2), complex), 0.7 * distances.real, callout)
 
 
 def balloon_places(count: int, anchor: complex, span: float) -> Places:

@@ -23,13 +23,15 @@ from cadlink.export.dxf.document import (
     set_view,
 )
 from cadlink.export.dxf.drafting.callouts import TEXT_HEIGHT, Label
+from cadlink.export.dxf.drafting.cut_part import cut_part
 from cadlink.export.dxf.drafting.dimensions import add_dimension_style, add_linear, add_round
 from cadlink.export.dxf.drafting.layers import add_layers
 from cadlink.export.dxf.drafting.notes import title_of
 from cadlink.export.dxf.drafting.panel import HEADING, TEXT, WIDTH, Panel, pairs, paragraphs, tables
 from cadlink.export.dxf.drafting.part_callouts import Tiers, labels_of, shown_text, tiers_of
-from cadlink.export.dxf.drafting.part_views import PartDrawing, PartView, part_drawing
+from cadlink.export.dxf.drafting.part_views import PartDrawing, PartView
 from cadlink.export.dxf.drafting.sheet_plan import MARGIN, Box, scale_text, standard_ratios
+from cadlink.export.dxf.drafting.turned_part import turned_part
 from cadlink.export.lettering import shortened
 from cadlink.export.parts_list import free_file
 from cadlink.geometry.contour import Contour, bounds_of
@@ -52,6 +54,7 @@ LEAST_WINDOW = 70.0
 class PartSheet:
     """`origin` is the paper's lower left corner in the model, and `scale` is mm on paper per unit of the model."""
 
+    name: str
     document: Drawing
     paper: complex
     origin: complex
@@ -80,7 +83,10 @@ def drawing_files(study: Study) -> dict[str, Item]:
 
 def part_sheet(study: Study, item: Item) -> PartSheet:
     """On the smallest paper that holds its table, at the largest standard scale."""
-    drawing, unit = part_drawing(study, item), MM_PER_UNIT[study.units]
+    part, unit = item.parts[0], MM_PER_UNIT[study.units]
+    drawing = cut_part(study, part, item.row.file) if part.flat else turned_part(study.units, part)
+    if part.note:
+        drawing.notes.insert(0, f"{part.note[0].upper()}{part.note[1:]}.")
     table = tables(*drawing.table) if drawing.table else []
     for size in (it for it in paper_sizes() if it.startswith("ANSI") == (study.units == "in")):
         paper = complex(*paper_sizes()[size])
@@ -88,7 +94,8 @@ def part_sheet(study: Study, item: Item) -> PartSheet:
         for ratio, window in itertools.product(standard_ratios(), windows):
             if placed := _fitted(drawing.views, ratio * unit, window[1] - window[0], study.units):
                 panels = table, _title(study, item, drawing, ratio, size)
-                return _sheet(study.units, size, ratio * unit, placed, window, panels)
+                document, origin = _page(study.units, size, ratio * unit, placed, window, panels)
+                return PartSheet(plain(item.row.name), document, paper, origin, ratio * unit)
     raise InputError(f"the table of holes of the {item.row.name} fits on no paper")
 
 
@@ -149,14 +156,15 @@ def _fitted(views: Sequence[PartView], scale: float, room: complex, units: str) 
     return placed if fits([(it.low, it.high) for it in placed]) else None
 
 
-def _sheet(
+def _page(
     units: str,
     size: str,
     scale: float,
     placed: Sequence[_Placed],
     window: Box,
     panels: Sequence[Sequence[Panel]],
-) -> PartSheet:
+) -> tuple[Drawing, complex]:
+    """With the paper's lower left corner in the model. `panels` are the left and the right column."""
     document, paper = new_document(units), complex(*paper_sizes()[size])
     add_layers(document, scale, LAYERS)
     add_dimension_style(document, scale, shop_decimals(units))
@@ -186,7 +194,7 @@ def _sheet(
         dxfattribs={"layer": "VIEWPORTS"},
     )
     set_print_size(document, paper, units)
-    return PartSheet(document, paper, origin, scale)
+    return document, origin
 
 
 def _draw(model: Modelspace, placed: _Placed, shift: complex, scale: float, units: str) -> None:
@@ -203,7 +211,8 @@ def _draw(model: Modelspace, placed: _Placed, shift: complex, scale: float, unit
     for (text, _, _), label in zip(view.tags, placed.labels, strict=False):
         add_text(model, text, shift + label.text_at / scale, TEXT_HEIGHT / scale, "CENTER", layer="NOTES")
         if label.leader:
-            model.add_line(*(pair(shift + it / scale) for it in label.leader), dxfattribs={"layer": "NOTES"})
+            start, end = (shift + it / scale for it in label.leader)
+            model.add_line(pair(start), pair(end), dxfattribs={"layer": "NOTES"})
     for mark, label in zip(view.rounds, placed.labels[len(view.tags) :], strict=True):
         add_round(
             model, label, mark.arc.center, (mark.text, shown_text(mark, units)), scale, diameter=mark.diameter

@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -18,12 +18,14 @@ from ezdxf.fonts import fonts
 from ezdxf.layouts import Layout
 from ezdxf.math import Vec2
 from ezdxf.npshapes import to_matplotlib_path
+from matplotlib import rc_context
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
+from cadlink.export.dxf.document import pair
 from cadlink.export.dxf.drafting.part_sheet import PartSheet
 from cadlink.export.fallback_fonts import best_font
 from cadlink.export.lettering import font_folder, text_width
@@ -146,8 +148,8 @@ def _inked(sheet: Layout) -> _Ink:
 
 def _paint(figure: Figure, ink: _Ink, bottom: float, searchable: bool) -> None:
     """`bottom` is where the sheet starts in the figure, in mm."""
-    paper = Affine2D().translate(-ink.origin.real, -ink.origin.imag).scale(ink.scale)
-    paper = paper.translate(0, bottom).scale(1 / MM_PER_INCH) + figure.dpi_scale_trans
+    to_mm = Affine2D().translate(-ink.origin.real, -ink.origin.imag).scale(ink.scale)
+    paper = to_mm.translate(0, bottom).scale(1 / MM_PER_INCH) + figure.dpi_scale_trans
     style: dict[str, Any] = {"transform": paper, "snap": False, "capstyle": "round", "joinstyle": "round"}
     for color, paths in ink.fills:
         figure.add_artist(PathPatch(Path.make_compound_path(*paths), facecolor=color, linewidth=0, **style))
@@ -159,32 +161,28 @@ def _paint(figure: Figure, ink: _Ink, bottom: float, searchable: bool) -> None:
         # The letters are outlines. Unseen text over them can be found and copied.
         for entity, vertices in ink.texts.values():
             corners = np.concatenate(vertices)
-            (x, y), width = corners.min(axis=0), np.ptp(corners[:, 0]) * ink.scale
+            (x, y), width = corners.min(axis=0), np.ptp(corners[:, 0])
             text = entity.plain_text().replace("\u200c", "")
             size = min(3.5, max(1.5, 1.4 * width / (text_width(text, 1) or 1))) * POINTS_PER_MM
             figure.text(x, y, text, transform=paper, alpha=0, fontsize=size)
 
 
-def _pdf(sheets: Sequence[tuple[_Ink, tuple[float, float]]]) -> bytes:
-    """Each sheet with its size in inches."""
-    content = io.BytesIO()
-    texts = (entity.plain_text() for ink, _ in sheets for entity, _ in ink.texts.values())
-    with house_style(texts), PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:
-        for ink, size in sheets:
-            figure = Figure(size)
-            _paint(figure, ink, 0, searchable=True)
-            pages.savefig(figure)
-    return content.getvalue()
-
-
 def part_sheets_pdf(sheets: Iterable[PartSheet]) -> bytes:
     """A page for each. Model space holds the whole page, and is traced faster than through its viewport."""
-    pages = []
-    for sheet in sheets:
-        ink = _inked(sheet.document.modelspace())
-        ink.origin, ink.scale = sheet.origin, sheet.scale
-        pages.append((ink, (sheet.paper.real / MM_PER_INCH, sheet.paper.imag / MM_PER_INCH)))
-    return _pdf(pages)
+    content = io.BytesIO()
+    # A search finds only the part's name, in a font of type 3: all the text would double the time.
+    with (
+        house_style(),
+        rc_context({"pdf.fonttype": 3}),
+        PdfPages(content, metadata=NO_DATES[".pdf"]) as pages,
+    ):
+        for sheet in sheets:
+            ink, figure = _inked(sheet.document.modelspace()), Figure(pair(sheet.paper / MM_PER_INCH))
+            ink.origin, ink.scale = sheet.origin, sheet.scale
+            _paint(figure, ink, 0, searchable=False)
+            figure.text(0.54, 0.16, sheet.name, alpha=0)
+            pages.savefig(figure)
+    return content.getvalue()
 
 
 class Prints:
@@ -198,9 +196,15 @@ class Prints:
     def file(self, suffix: str) -> bytes:
         """A PDF has a page for each sheet; a picture has the sheets one below the other."""
         (width, height), count = self._size, len(self._inks)
-        if suffix == ".pdf":
-            return _pdf([(ink, self._size) for ink in self._inks])
-        with house_style():
+        with house_style(entity.plain_text() for ink in self._inks for entity, _ in ink.texts.values()):
+            if suffix == ".pdf":
+                content = io.BytesIO()
+                with PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:
+                    for ink in self._inks:
+                        figure = Figure((width, height))
+                        _paint(figure, ink, 0, searchable=True)
+                        pages.savefig(figure)
+                return content.getvalue()
             figure = Figure((width, height * count))
             for number, ink in enumerate(self._inks, 1):
                 _paint(figure, ink, (count - number) * height * MM_PER_INCH, searchable=False)

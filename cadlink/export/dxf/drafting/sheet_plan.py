@@ -140,7 +140,13 @@ def plan_sheet(view: View, panels: Sequence[Panel], title_block: TitleBlock) -> 
         if plan := largest(size):
             window = plan.window[1] - plan.window[0]
             # Standard scales lie far apart, and the next paper may take the next one.
-            if larger and max(bare.real / window.real, bare.imag / window.imag) * plan.ratio < LEAST_FILL:
+            # A bill of materials that has taken larger paper already does not take the next too.
+            grown = view.study.project.hardware and size != sizes[0]
+            if (
+                larger
+                and not grown
+                and max(bare.real / window.real, bare.imag / window.imag) * plan.ratio < LEAST_FILL
+            ):
                 return max(plan, largest(larger) or plan, key=lambda it: it.ratio)
             return plan
     raise InputError(f"the drawing does not fit on {single[-1]} at any scale; choose a larger sheet.size")

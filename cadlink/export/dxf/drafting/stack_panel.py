@@ -45,10 +45,14 @@ def _chain_order(linkage: Linkage) -> list[str]:
     return order
 
 
-def _lanes(study: Study, joints: list[str]) -> list[tuple[int, list[_Bar]]]:
-    """From front to back. Links of one plane that would cover each other here get a lane each."""
-    lanes: list[tuple[int, list[_Bar]]] = []
-    bars = []
+def _lanes(study: Study, joints: list[str]) -> list[tuple[float, list[_Bar]]]:
+    """From front to back, by their plane, or with hardware by the depth of their back.
+
+    Links of one plane that would cover each other here get a lane each.
+    """
+    lanes: list[tuple[float, list[_Bar]]] = []
+    bars: list[tuple[float, _Bar]] = []
+    spans = study.stack.spacing.spans if study.stack.spacing else {}
     members = {name: (name, [*body.joints]) for name, body in study.linkage.bodies.items()}
     for name, cylinder in study.linkage.cylinders.items():
         del members[cylinder.rod]
@@ -59,26 +63,38 @@ def _lanes(study: Study, joints: list[str]) -> list[tuple[int, list[_Bar]]]:
             joints.index(joint)
             for joint in itertools.chain(held, *(study.linkage.bodies[it].joints for it in blocks))
         ]
-        bars.append((study.stack.planes[link], _Bar(min(columns), max(columns), name)))
+        bars.append(
+            (spans[link][0] if spans else study.stack.planes[link], _Bar(min(columns), max(columns), name))
+        )
+    for keeper in (it for it in study.members.attachments.values() if it.kind == "keeper"):
+        column = joints.index(next(iter(study.linkage.bodies[keeper.body].joints)))
+        bars.append((spans[keeper.name][0], _Bar(column, column, keeper.name)))
+    bars.append((spans[BASE_PLATE][0] if spans else 0, _Bar(0, len(joints) - 1, "")))
+    if study.stack.front_joints:
+        bars.append((spans[FRONT_PLATE][0], _Bar(0, len(joints) - 1, FRONT_PLATE)))
     for plane, bar in sorted(bars, key=lambda item: (-item[0], item[1].first)):
         lane = next((lane for at, lane in lanes if at == plane and lane[-1].last < bar.first), None)
         if lane is None:
             lanes.append((plane, [bar]))
         else:
             lane.append(bar)
-    if study.stack.front_joints:
-        lanes.insert(0, (lanes[0][0] + 1, [_Bar(0, len(joints) - 1, FRONT_PLATE)]))
-    return [*lanes, (0, [_Bar(0, len(joints) - 1, "")])]
+    return lanes
 
 
 def stack_panel(study: Study) -> Panel:
     linkage, stack = study.linkage, study.stack
     joints = _chain_order(linkage)
     lanes = _lanes(study, joints)
-    panel = Panel.headed(f"Stack from the side, unfolded: {length_text(study.design, stack.depth)} deep")
+    if stack.spacing:
+        panel = Panel.headed("Stack, unfolded, with the depth of each back face")
+        levels = {depth: length_text(study.design, depth) for depth, _ in lanes}
+    else:
+        panel = Panel.headed(f"Stack from the side, unfolded: {length_text(study.design, stack.depth)} deep")
+        levels = {plane: str(plane) for plane, _ in lanes}
     panel.height = TOP + PITCH * len(lanes)
-    step = (WIDTH - LEFT) / len(joints)
-    xs = {joint: LEFT + step * (column + 0.5) for column, joint in enumerate(joints)}
+    indent = max(LEFT, *(text_width(it, TEXT) + 1 for it in levels.values()))
+    step = (WIDTH - indent) / len(joints)
+    xs = {joint: indent + step * (column + 0.5) for column, joint in enumerate(joints)}
     ys = {bar.name: -TOP - PITCH * (row + 0.5) for row, (_, lane) in enumerate(lanes) for bar in lane}
     ys |= {link: ys[name] for name, it in linkage.cylinders.items() for link in (it.barrel, it.rod)}
     uprights: list[tuple[complex, complex]] = []
@@ -90,6 +106,8 @@ def stack_panel(study: Study) -> Panel:
     for joint, x in xs.items():
         panel.texts.append((shortened(joint, TEXT, step - 1), complex(x, -HEADING_ROOM - 2), TEXT, "CENTER"))
         held = [ys[name] for name in linkage.bodies_on(joint)]
+        if stack.spacing and joint in stack.spacing.columns:
+            held += [ys[name] for name in stack.spacing.columns[joint].members if name in ys]
         if joint in linkage.fixed:
             held.append(ys[FRONT_PLATE if joint in stack.front_joints else ""])
         upright(x, PIN, min(held) - THICKNESS / 2, max(held) + THICKNESS / 2, hatched=joint in stack.pins)
@@ -101,7 +119,7 @@ def stack_panel(study: Study) -> Panel:
         x = xs[next(iter(linkage.bodies[block].joints))]
         upright(x, 0.4 * step, ys[block] + THICKNESS / 2, ys[channel.rod] + THICKNESS / 2, hatched=False)
     for plane, lane in lanes:
-        panel.texts.append((str(plane), 1j * ys[lane[0].name], TEXT, "LEFT"))
+        panel.texts.append((levels[plane], 1j * ys[lane[0].name], TEXT, "LEFT"))
         for bar in lane:
             y = ys[bar.name]
             start, end = xs[joints[bar.first]] - 0.47 * step, xs[joints[bar.last]] + 0.47 * step
@@ -118,7 +136,11 @@ def stack_panel(study: Study) -> Panel:
                 ((one[1], other[0]) for one, other in pairs), key=lambda it: round(it[1] - it[0])
             )
             room = right - left - CELL_PADDING / 2
-            if room > text_width("m...", TEXT):
+            if bar.name in study.members.attachments and len(lane) == 1:
+                # A keeper is too short for its name, and has its lane to itself.
+                x, align = (start - 1, "RIGHT") if start > WIDTH / 2 else (end + 1, "LEFT")
+                panel.texts.append(("keeper", complex(x, y), TEXT, align))
+            elif room > text_width("m...", TEXT):
                 name = shortened(
                     bar.name
                     or (BASE_PLATE if any(it.name == BASE_PLATE for it in study.plates) else "frame"),
