@@ -51,7 +51,9 @@ AWKWARD = cadlink.Project(
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pusher")
-    cadlink.build(PUSHER, folder, skip=["gif", "mp4", "step"])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cadlink.export.report._charts", lambda study: {})
+        cadlink.build(PUSHER, folder, skip=["gif", "mp4", "step"])
     return folder
 
 
@@ -140,8 +142,8 @@ def test_the_crank_and_the_shaft_have_the_sizes_of_their_standards(built):
 
 @pytest.mark.parametrize(
     "make",
-    [lambda: AWKWARD, lambda: LEG, lambda: seeded_machine("general", "bushings", 1)],
-    ids=["awkward", "leg", "general"],
+    [lambda: AWKWARD, lambda: LEG, lambda: seeded_machine("crank-rocker", "bushings", 2)],
+    ids=["awkward", "leg", "seeded"],
 )
 def test_each_made_part_is_dimensioned_as_it_is_and_keeps_to_its_page(make):
     study = Study.of(make())
@@ -176,6 +178,21 @@ def test_a_hole_table_gives_the_holes_from_the_first(built):
     )
 
 
+def test_an_odd_spacer_is_turned_and_drawn_with_its_bore(spec):
+    more = '[hardware]\nkind = "bushings"\n[links]\npin = 8\n[links.crank]\nthickness = 6.35\n'
+    study = Study.of(cadlink.load(spec(more)))
+    item = next(it for it in drawing_files(study).values() if it.row.kind == "spacer")
+    length = item.parts[0].thickness
+    assert length % 1 == pytest.approx(0.35)
+    assert dimensions(part_sheet(study, item).document)[0] == pytest.approx(sorted([8, 14, length]))
+
+
+def test_a_large_bolt_circle_takes_one_row():
+    study = Study.of(replace(PUSHER, hardware=cadlink.Hardware(kind="bushings", bolt_circle=(90, 24, 3))))
+    words = " ".join(texts(part_sheet(study, drawing_files(study)["part-drawings/base-plate.dxf"]).document))
+    assert "H2 44.62 5.87 Ø3 first of 24, evenly on a Ø90 bolt circle H3" in words
+
+
 def test_the_pdf_has_a_page_to_scale_for_each_drawing(built, tmp_path):
     def run(program, *arguments):
         command = [need_program(program), *map(str, arguments)]
@@ -187,9 +204,9 @@ def test_the_pdf_has_a_page_to_scale_for_each_drawing(built, tmp_path):
     ]
     run("pdftoppm", "-r", 127, "-f", 2, "-gray", "-singlefile", pdf, tmp_path / "page")
     ink = np.asarray(Image.open(tmp_path / "page.pgm"))[60:600, 60:-60] < 128
-    # The coupler is at 1:2, and its longest line is the overall dimension.
-    longest = max(len(list(run)) for row in ink for on, run in itertools.groupby(row.tolist()) if on)
-    assert longest / 5 == pytest.approx((PUSHER.design.dimensions["coupler"] + 30) / 2, abs=1)
+    # The coupler is at 1:2, and its lowest long line is the overall dimension.
+    line = np.flatnonzero(ink[np.flatnonzero(ink.sum(axis=1) > 500)[-1]])
+    assert np.ptp(line) / 5 == pytest.approx((PUSHER.design.dimensions["coupler"] + 30) / 2, abs=1)
 
 
 @pytest.mark.parametrize("project", [LEG, AWKWARD], ids=["leg", "awkward"])
@@ -294,10 +311,12 @@ def test_the_report_shows_the_assembly_and_what_the_check_covers(built):
     assert "not the base plate" not in page
 
 
-def test_awkward_names_stay_in_their_folders_and_stale_files_go(tmp_path):
+def test_awkward_names_stay_in_their_folders_and_stale_files_go(tmp_path, monkeypatch):
     def files():
         return {it.relative_to(tmp_path).as_posix() for it in tmp_path.rglob("*.*") if it.is_file()}
 
+    # The sheet has its own tests.
+    monkeypatch.setattr("cadlink.jobs.build.drawing", lambda project: ezdxf.new())
     cadlink.build(AWKWARD, tmp_path / "out", skip=[*NO_PICTURES, "pdf"])
     assert {
         "out/part-drawings/_con.dxf",

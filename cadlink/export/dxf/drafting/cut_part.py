@@ -4,6 +4,7 @@ import cmath
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cadlink.analysis.study import Study
 from cadlink.export.bill import shop_decimals, shop_text
@@ -79,8 +80,9 @@ def cut_part(study: Study, part: Part, file: str) -> PartDrawing:
         rows.append([tag, shop_text((at - datum).real, units), shop_text((at - datum).imag, units), *texts])
 
     joints = study.linkage.bodies[part.body].joints if part.body else study.linkage.fixed
-    for number, hole in enumerate(holes, 1):
+    for hole in holes:
         view.cross(hole.center, hole.diameter / 2)
+    for number, hole in enumerate(_listed(holes, units), 1):
         remarks = [limits_text(units, hole.fit, hole.diameter)] if hole.fit else []
         remarks += [f"joint {name}" for name, at in joints.items() if abs(at + shift - hole.center) < fine]
         size = f"Ø{shop_text(hole.diameter, units)} {hole.fit}".strip()
@@ -97,6 +99,25 @@ def cut_part(study: Study, part: Part, file: str) -> PartDrawing:
         notes.append("A keyway is given as width × depth.")
     heading = "Holes, from the center of H1" if holes else "Holes, from the lower left"
     return PartDrawing([view], (heading, rows, "LRRLL") if rows[1:] else None, notes)
+
+
+def _listed(holes: Sequence[Hole], units: str) -> list[Hole]:
+    """The first hole of a large bolt circle stands for them all."""
+    found = list(holes)
+    for note in dict.fromkeys(it.note for it in holes if it.note):
+        first, *others = group = [it for it in holes if it.note == note]
+        center = sum(it.center for it in group) / len(group)
+        turns = (cmath.exp(1j * math.tau * step / len(group)) for step in range(1, len(group)))
+        if len(group) > MOST_IN_A_ROW and all(
+            abs(center + (first.center - center) * turn - it.center) < 1e-6 * it.diameter
+            for it, turn in zip(others, turns, strict=True)
+        ):
+            circle = shop_text(2 * abs(first.center - center), units)
+            found[found.index(first)] = replace(
+                first, note=f"first of {len(group)}, evenly on a Ø{circle} {note}"
+            )
+            found = [it for it in found if it not in others]
+    return found
 
 
 def _keyway_or_flat(hole: Hole, fine: float) -> list[Length]:

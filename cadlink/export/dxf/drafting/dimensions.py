@@ -8,7 +8,7 @@ from ezdxf.document import Drawing
 from ezdxf.layouts import Modelspace
 from ezdxf.lldxf.const import DIM_BLOCK_EXCLUSIVE, DIM_DIAMETER, DIM_RADIUS, DIM_USER_LOCATION_OVERRIDE
 
-from cadlink.export.dxf.document import add_text, pair, text_style
+from cadlink.export.dxf.document import add_text, dxf_text, pair, text_style
 from cadlink.export.dxf.drafting import callouts
 from cadlink.export.dxf.drafting.callouts import Label, Linear
 
@@ -88,16 +88,16 @@ def _leave_text_to_the_reader(dimension: Any, callout: Linear, origin: complex, 
 
 
 def add_round(
-    model: Modelspace, label: Label, center: complex, texts: tuple[str, str], scale: float, *, diameter: bool
+    model: Modelspace, label: Label, center: complex, text: str, scale: float, *, diameter: bool
 ) -> None:
-    """A diameter or a radius on a leader. `texts` are the one with <> for the measure, and the one that is shown."""
+    """A diameter or a radius on a leader. Its text is fixed, since LibreCAD would show the measure without Ø or R."""
     assert label.leader and model.doc
     tip, end = (it / scale for it in label.leader)
     way, block = (end - tip) / abs(end - tip), model.doc.blocks.new_anonymous_block("D")
     block.add_line(pair(tip), pair(end))
     barbs = (tip + way * callouts.ARROW / scale * complex(1, side / 6) for side in (1, -1))
     block.add_solid([pair(tip), *map(pair, barbs)])
-    add_text(block, texts[1], label.text_at / scale, callouts.TEXT_HEIGHT / scale, "CENTER")
+    add_text(block, text, label.text_at / scale, callouts.TEXT_HEIGHT / scale, "CENTER")
     kind = DIM_DIAMETER if diameter else DIM_RADIUS
     start = 2 * center - tip if diameter else center
     settings = {
@@ -109,7 +109,7 @@ def add_round(
         "defpoint4": pair(tip),
         "text_midpoint": pair(label.text_at / scale),
         "leader_length": abs(end - tip),
-        "text": texts[0],
+        "text": dxf_text(text),
         "actual_measurement": abs(tip - start),
     }
     model.new_entity("DIMENSION", settings)

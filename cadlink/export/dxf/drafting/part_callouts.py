@@ -15,17 +15,20 @@ from cadlink.export.dxf.drafting.arrange import arrange
 from cadlink.export.dxf.drafting.callouts import ARROW, LIFT, TEXT_GAP, TEXT_HEIGHT, Label, Linear
 from cadlink.export.dxf.drafting.part_views import ABOVE, BELOW, LEFT, RIGHT, Length, PartView, Round
 from cadlink.export.lettering import text_width
-from cadlink.geometry.contour import bounds_of, box_about, joined, xy
+from cadlink.geometry.contour import Contour, bounds_of, box_about, joined, polygon_array, xy
 
 FIRST_TIER, TIER = 9.0, 7.0
+# How much a leader minds the text of a dimension, where a line counts as 1.
+TEXT_WEIGHT = 12.0
 
 
 @dataclass
 class Tiers:
-    """`lines` are all that the dimensions draw, the boxes of their texts included."""
+    """`lines` are what the dimensions draw, and `boxes` the corners of their texts."""
 
     placed: list[tuple[Length, Linear]]
     lines: list[Points]
+    boxes: list[Points]
     low: complex
     high: complex
 
@@ -38,7 +41,7 @@ def shown_text(mark: Length | Round, units: str) -> str:
 def tiers_of(view: PartView, scale: float, units: str) -> Tiers:
     """On each side from the shortest outward. Lengths that leave each other room share a tier."""
     low, high = (it * scale for it in bounds_of(view.contours))
-    placed, lines = [], []
+    placed, lines, boxes = [], [], []
     for side in (BELOW, ABOVE, LEFT, RIGHT):
         along = RIGHT if side.imag else ABOVE
         edge = max((it / side).real for it in (low, high))
@@ -56,7 +59,9 @@ def tiers_of(view: PartView, scale: float, units: str) -> Tiers:
                 reach = width + 2 * TEXT_GAP
                 after = sum(last + 0.01 < it < last + reach for it in stops)
                 before = sum(first - reach < it < first - 0.01 for it in stops)
-                backward = (before, first > min(stops) + 0.01 or len(lengths) == 1) < (after, True)
+                # Where that is even, a level length at the left end goes outward. An upright one would meet it there.
+                outward = along == RIGHT and first < min(stops) + 0.01
+                backward = before < after or (before == after and outward)
                 middle = first - TEXT_GAP - 0.5 - width / 2 if backward else last + TEXT_GAP + 0.5 + width / 2
                 start, end = (end, start) if backward else (start, end)
             span = min(first - tail, middle - width / 2), max(last + tail, middle + width / 2)
@@ -66,12 +71,12 @@ def tiers_of(view: PartView, scale: float, units: str) -> Tiers:
             text_at = line + along * (middle + 1j * LIFT)
             ends = [line + along * (it / along).real for it in (start, end)]
             placed.append((length, Linear(start, end, along, ends[0], text_at, outside)))
-            box = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j, 1 + 1j, -1 + 1j, 1 - 1j])
-            lines += [
-                np.array([start, ends[0], line + along * span[0], line + along * span[1], ends[1], end]),
-                text_at + along * (box.real * width / 2 + 0.6j * box.imag * TEXT_HEIGHT),
-            ]
-    return Tiers(placed, lines, *box_about(np.concatenate([[low, high], *lines])))
+            lines.append(
+                np.array([start, ends[0], line + along * span[0], line + along * span[1], ends[1], end])
+            )
+            half = complex(width / 2, 0.6 * TEXT_HEIGHT)
+            boxes.append(text_at + along * np.array(Contour.box(-half, half).points))
+    return Tiers(placed, lines, boxes, *box_about(np.concatenate([[low, high], *lines, *boxes])))
 
 
 def labels_of(
@@ -94,5 +99,8 @@ def labels_of(
         *(np.array(it) * scale for it in view.center_lines),
     ]
     drawn = joined(np.array([shapely.LineString(xy(it)) for it in paths]))
-    found = arrange(places, [(drawn, 1.0)], shapely.Polygon(), tiers.low, tiers.high, room)
+    texts = shapely.union_all(polygon_array(tiers.boxes))
+    found = arrange(
+        places, [(drawn, 1.0), (texts, TEXT_WEIGHT)], shapely.Polygon(), tiers.low, tiers.high, room
+    )
     return [it for it in found.callouts if isinstance(it, Label)], found.low, found.high

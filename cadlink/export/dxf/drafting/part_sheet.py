@@ -214,6 +214,4 @@ def _draw(model: Modelspace, placed: _Placed, shift: complex, scale: float, unit
             start, end = (shift + it / scale for it in label.leader)
             model.add_line(pair(start), pair(end), dxfattribs={"layer": "NOTES"})
     for mark, label in zip(view.rounds, placed.labels[len(view.tags) :], strict=True):
-        add_round(
-            model, label, mark.arc.center, (mark.text, shown_text(mark, units)), scale, diameter=mark.diameter
-        )
+        add_round(model, label, mark.arc.center, shown_text(mark, units), scale, diameter=mark.diameter)

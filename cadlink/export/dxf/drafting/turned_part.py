@@ -39,7 +39,8 @@ def turned_part(units: str, part: Part) -> PartDrawing:
     top = [complex(x, it.diameter / 2) for it, span in zip(steps, spans, strict=True) for x in span]
     top = [it for before, it in itertools.pairwise([-1 + 0j, *top]) if abs(it - before) > 1e-9 * length]
     view = PartView([Contour.polygon([*top, *(it.conjugate() for it in reversed(top))])])
-    view.center_lines.append((complex(-radius / 3), complex(length + radius / 3)))
+    beyond = min(radius, length / 2) / 4
+    view.center_lines.append((complex(-beyond), complex(length + beyond)))
     view.lengths += [
         Length(-1j * radius, length - 1j * radius, BELOW),
         Length(-1j * radius, 1j * radius, LEFT, f"%%c<> {part.fit}".strip()),
@@ -53,7 +54,8 @@ def turned_part(units: str, part: Part) -> PartDrawing:
     grooves = [(it, *span) for it, span in zip(steps, spans, strict=True) if it.note == "groove"]
     if grooves:
         _grooves(view, grooves, radius, length)
-        notes.append("Grooves and the length between them: not under size.")
+        rings = "the 5100 series" if units == "in" else "DIN 471"
+        notes += [f"Grooves to the limits of {rings}.", "The length between them must not be under size."]
     sections = [
         (it, section, *span) for it, span in zip(steps, spans, strict=True) if (section := _facing(it))
     ]
