@@ -109,8 +109,10 @@ class Instructions:
             key=lambda it: (it.kind != "base", depth_order(it)),
         )
         steps = [("Bushings", list(self._bushings(seats)))]
+        # This comes first, since a later part may cover a nut.
+        steps.append(("As you close each joint", list(self._tightening())))
         steps += [(self._called(seat), list(self._mounting(seat))) for seat in seats]
-        steps.append(("Check", list(self._checks())))
+        steps.append(("Check", ["Move it through its whole motion by hand before you drive it."]))
         return [(heading, sentences) for heading, sentences in steps if sentences]
 
     def _bushings(self, seats: Sequence[Part]) -> Iterator[str]:
@@ -164,6 +166,8 @@ class Instructions:
             yield "Hold it behind the slot."
         elif attachment and seat.kind == "cheek":
             yield f"It stands beside the {attachment.level}."
+        elif attachment and seat.kind.endswith("cover"):
+            yield f"It lies {'before' if seat.kind == 'cover' else 'behind'} the {attachment.level}."
         elif attachment:
             yield f"It runs in the slot of the {attachment.level or 'frame'}."
         if seat.name == BASE_PLATE:
@@ -171,7 +175,7 @@ class Instructions:
         if any(hole.note.startswith("glue") for hole in seat.holes):
             yield "Glue, pin or clamp it on its shaft."
 
-    def _checks(self) -> Iterator[str]:
+    def _tightening(self) -> Iterator[str]:
         nuts = [it.name for it in self.axes if any(part.kind == "nut" for part in it.parts)]
         if turning := [it for it in nuts if it in self.study.linkage.joints]:
             yield f"Tighten the lock nuts at {_and(turning)} until the play is just gone."
@@ -179,8 +183,6 @@ class Instructions:
             yield f"Tighten the lock nuts at {self._places(fast)} fully."
         if any(part.kind == "collar" for it in self.axes for part in it.parts):
             yield "Push the collars against their washers, and tighten their set screws."
-        if self.axes:
-            yield "Move it through its whole motion by hand before you drive it."
 
 
 def _the(name: str) -> str:

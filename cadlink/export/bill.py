@@ -58,7 +58,9 @@ def _likeness(part: Part, fine: float) -> Hashable:
         for start, _, bulge in contour.edges()
     )
     holes = tuple((it.fit, it.note) for it in part.holes)
-    return part.kind, part.material, round(part.thickness / fine), part.note, holes, shape
+    # The two covers of a block are of two kinds, and of one shape.
+    kind = part.kind.removeprefix("back ")
+    return kind, part.material, round(part.thickness / fine), part.note, holes, shape
 
 
 def _counted(places: Sequence[str]) -> str:

@@ -102,6 +102,7 @@ def _charts(study: Study) -> dict[str, dict[str, str]]:
         "space": not TYPES[study.design.type].diagram,
         "clearance": not study.worst,
         "loads": not study.loads,
+        "tolerances": not (study.as_made and study.as_made.contributions),
     }
     return {
         kind: {"title": title, "uri": data_uri(figure_bytes(figure_of(plots_of(study)), ".svg"), "svg+xml")}

@@ -100,7 +100,9 @@ def test_the_parts_of_an_item_are_as_many_as_its_solids_and_alike():
 
 def test_like_cheeks_are_one_item_and_are_both_cut():
     project = replace(cadlink.load(EXAMPLES / "shaper.toml"), hardware=cadlink.Hardware(kind="screws"))
-    assert [it["quantity"] for it in bill(project) if it["kind"] == "cheek"] == ["2"]
+    assert [it["quantity"] for it in bill(project) if it["kind"].endswith(("cheek", "cover"))] == ["2", "2"]
+    steps = Instructions(Study.of(project)).steps()
+    assert [it[-1] for head, it in steps if "back cover" in head] == ["It lies behind the lever."]
     assert sum(it.kind == "cheek" for parts in layout_files(Study.of(project)).values() for it in parts) == 2
 
 
@@ -298,9 +300,7 @@ def test_the_steps_name_every_item_and_put_the_key_in_before_its_hub():
         r"Bushings .* At A, put pin .* key \(\d+\)\. Put the crank on A0\. Close A0", words(PUSHER)
     )
     assert "until the play is just gone" in words(LEG)
-    assert words(replace(LEG, hardware=replace(LEG.hardware, base_plate=False))).startswith(
-        "your frame At P0"
-    )
+    assert "your frame At P0" in words(replace(LEG, hardware=replace(LEG.hardware, base_plate=False)))
 
 
 def test_the_report_shows_the_assembly_and_what_the_check_covers(built):

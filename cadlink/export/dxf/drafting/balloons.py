@@ -23,7 +23,7 @@ def balloon_rows(study: Study) -> list[tuple[tuple[int, ...], complex]]:
     if not study.project.hardware:
         return []
     numbers, posed = item_numbers(study), FirstPosition(study)
-    # Shoes, keepers and cheeks are not in the view, so they share the leader of their link.
+    # Shoes, keepers, cheeks and covers are not in the view, so they share the leader of their link.
     shown = [it for it in study.parts if it.kind in ("link", "base", "front")]
     shown += [it.parts[0] for it in bill_of(study) if it.row.kind == "cylinder"]
     fine = study.members.width / 50

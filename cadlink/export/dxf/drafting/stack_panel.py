@@ -66,9 +66,10 @@ def _lanes(study: Study, joints: list[str]) -> list[tuple[float, list[_Bar]]]:
         bars.append(
             (spans[link][0] if spans else study.stack.planes[link], _Bar(min(columns), max(columns), name))
         )
-    for keeper in (it for it in study.members.attachments.values() if it.kind == "keeper"):
-        column = joints.index(next(iter(study.linkage.bodies[keeper.body].joints)))
-        bars.append((spans[keeper.name][0], _Bar(column, column, keeper.name)))
+    # Shoes and cheeks are drawn as uprights.
+    for held_part in (it for it in study.members.attachments.values() if it.kind not in ("shoe", "cheek")):
+        column = joints.index(next(iter(study.linkage.bodies[held_part.body].joints)))
+        bars.append((spans[held_part.name][0], _Bar(column, column, held_part.name)))
     bars.append((spans[BASE_PLATE][0] if spans else 0, _Bar(0, len(joints) - 1, "")))
     if study.stack.front_joints:
         bars.append((spans[FRONT_PLATE][0], _Bar(0, len(joints) - 1, FRONT_PLATE)))
@@ -137,9 +138,15 @@ def stack_panel(study: Study) -> Panel:
             )
             room = right - left - CELL_PADDING / 2
             if bar.name in study.members.attachments and len(lane) == 1:
-                # A keeper is too short for its name, and has its lane to itself.
-                x, align = (start - 1, "RIGHT") if start > WIDTH / 2 else (end + 1, "LEFT")
-                panel.texts.append(("keeper", complex(x, y), TEXT, align))
+                # A keeper or a cover is too short for its name, and has its lane to itself.
+                kind = study.members.attachments[bar.name].kind.removeprefix("back ")
+                reach = text_width(kind, TEXT) + 1
+                crossed = any(
+                    low.imag < y < high.imag and start - reach < high.real < start for low, high in uprights
+                )
+                to_left = start - reach > indent and not (crossed and end + reach < WIDTH)
+                x, align = (start - 1, "RIGHT") if to_left else (end + 1, "LEFT")
+                panel.texts.append((kind, complex(x, y), TEXT, align))
             elif room > text_width("m...", TEXT):
                 name = shortened(
                     bar.name
