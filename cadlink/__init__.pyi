@@ -48,8 +48,11 @@ from .mechanisms.drawn import linkage as linkage
 from .mechanisms.function_generator import function_generator as function_generator
 from .mechanisms.quick_return.method import quick_return as quick_return
 from .mechanisms.slider_rocker.method import slider_rocker as slider_rocker
+from .mechanisms.slotted_lever import slotted_lever as slotted_lever
 from .mechanisms.straight_line.inverted_slider_crank import straight_line as straight_line
 from .mechanisms.straight_line.lambda_line import lambda_line as lambda_line
+from .mechanisms.targets.methods import motion as motion
+from .mechanisms.targets.methods import path as path
 from .mechanisms.three_position import three_position as three_position
 from .tolerances.budget import Tolerance as Tolerance
 from .tolerances.budget import Tolerances as Tolerances

@@ -51,8 +51,8 @@ class OneOf:
     words: tuple[str, ...]
 
 
-# Marks of a file's name, and of a list for which one item may stand.
-FILE, ONE_OR_MORE = "file", "one or more"
+# Marks of a file's name, of a list for which one item may stand, and of a box or a region.
+FILE, ONE_OR_MORE, REGION = "file", "one or more", "region"
 
 Length = Annotated[float, Measure("length", "above 0")]
 Distance = Annotated[float, Measure("length", "0")]

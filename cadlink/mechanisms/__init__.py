@@ -9,6 +9,8 @@ for _module in (
     "slider_rocker.method",
     "straight_line.inverted_slider_crank",
     "crank_rocker.method",
+    "slotted_lever",
+    "targets.methods",
     "three_position",
     "function_generator",
     "straight_line.lambda_line",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from cadlink.core.units import angle_text, checked_number, fixed_text, length_de
 from cadlink.kinematics.linkage import Linkage
 from cadlink.kinematics.motion import Motion, move
 from cadlink.kinematics.placement import Placement
+
+if TYPE_CHECKING:
+    from cadlink.mechanisms.targets.problem import Problem
 
 Value = float | str | bool
 
@@ -70,6 +73,32 @@ class AngleMark:
     end: complex
 
 
+@dataclass(frozen=True)
+class Target:
+    """A point, a pose or a pair of angles that was asked for: where it is reached, and by how much it is missed.
+
+    `point` is before placement. `direction` is a pose's angle.
+    """
+
+    input: float
+    error: float
+    point: complex | None = None
+    direction: float | None = None
+    angle_error: float | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A four-bar that a search found. `turn` is the crank's to the last target in radians, and `size` its longest link."""
+
+    joints: Mapping[str, complex]
+    turn: float
+    error: float
+    angle: float
+    size: float
+    fault: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Design:
     """A dimensioned mechanism. Get one from a synthesis function such as `quick_return`.
@@ -115,6 +144,10 @@ class Design:
     marks: tuple[LengthMark | AngleMark, ...] = field(repr=False)
     source: str = field(repr=False)
     placement: Placement = field(default=Placement(), repr=False)
+    targets: tuple[Target, ...] = field(default=(), repr=False)
+    # Of a design that was searched for.
+    choices: tuple[Choice, ...] = field(default=(), repr=False)
+    problem: Problem | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("requirements", "dimensions", "quality", "ranges"):

@@ -1,5 +1,6 @@
 """Checks and messages that the synthesis methods share."""
 
+import numbers
 from collections.abc import Iterable, Mapping, Sized
 from typing import Any, cast
 
@@ -19,11 +20,17 @@ MOST_LINK_RATIO = 1e8
 
 def as_data(value: object) -> Any:
     """A copy that JSON can hold."""
+    if callable(shape := getattr(value, "shape", None)):
+        # A region, as the rings that enclose it.
+        lines = shape(1e-4 * shape().length).boundary
+        return {"rings": [as_data(line.coords) for line in getattr(lines, "geoms", [lines])]}
     if isinstance(value, Mapping):
         return {str(key): as_data(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [as_data(item) for item in value]
-    return value if isinstance(value, float | bool) else str(value)
+    if isinstance(value, numbers.Real):
+        return value if isinstance(value, bool) else float(value)
+    return str(value)
 
 
 def checked_numbers(name: str, values: Any, count: int) -> list[float]:

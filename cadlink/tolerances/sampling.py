@@ -112,7 +112,7 @@ class Sample:
         sides = (self._along(self._at(extremes + it * step), linkage.output.direction) for it in (1, -1))
         scale = math.degrees(1) if linkage.output.direction is None else 1.0
         curvature = transfer(move(linkage, extremes, rates=True), linkage.start)[2] * scale * linkage.rate**2
-        shifts: Points = -np.subtract(*sides) / (2 * step) / curvature[:, None]
+        shifts = np.asarray(-np.subtract(*sides) / (2 * step) / curvature[:, None], complex)
         cycle = abs(linkage.end - linkage.start)
 
         def ratio(errors: Points, side: int) -> Reals:
@@ -152,6 +152,19 @@ class Sample:
             np.hypot(_values(x, errors), _values(y, errors)) + max(side, 0) * band
         ).max(axis=1)
 
+    def _target_error(self) -> Figure:
+        """At the targets' own inputs."""
+        targets = self.design.targets[:: 1 + len(self.design.targets) // 200]
+        steps = self._at(inputs := np.array([it.input for it in targets]))
+        misses = move(self.linkage, inputs).at(self.linkage.output.name) - np.array(
+            [it.point for it in targets]
+        )
+        x, y = self._along(steps, 1), self._along(steps, 1j)
+        band = self._band(steps, largest_gain(x, y))
+        return lambda errors, side: (
+            np.abs(misses + _values(x, errors) + 1j * _values(y, errors)) + max(side, 0) * band
+        ).max(axis=1)
+
     def _figures(self) -> Iterator[tuple[str, Figure, str, bool]]:
         linkage, quality, direction = self.linkage, self.design.quality, self.linkage.output.direction
         measure = "angle" if direction is None else "length"
@@ -159,6 +172,9 @@ class Sample:
             inputs = self._line()
             heights = (move(linkage, inputs).at(linkage.output.name) / direction).imag
             yield "deviation", self._extent(inputs, heights, 1j * direction), measure, True
+            return
+        if self.design.targets and direction:
+            yield "max_error", self._target_error(), measure, True
             return
         if self.design.requirements.keys() & {"poses", "output_angles"}:
             yield "position_error", self._position_error(), measure, True
