@@ -13,6 +13,7 @@ from importlib import import_module
 NAMES = (
     "poses",
     "groups",
+    "paths",
     "tolerances",
     "animations",
     "envelopes",

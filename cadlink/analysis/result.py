@@ -12,6 +12,7 @@ from cadlink.analysis.study import Study, Subject
 from cadlink.geometry.clearance import Clearance, worst_of
 from cadlink.machine.links import Link
 from cadlink.machine.part import Part
+from cadlink.mechanisms.design import Target
 
 FORMAT = 1
 
@@ -35,6 +36,9 @@ def solve(subject: Subject) -> typed.SolveResult:
         - placement: mirror, angle, origin.
         - motion: driver, range (of its input), full_turn, cycle_time (in s, or None without a drive).
         - positions: three of number, label, input, and joints as [x, y] by name.
+        - targets, where points, poses or pairs are fitted: each one's input and error, and a pose's angle_error.
+        - candidates, of a path or a motion: joints before placement, max_error, min_transmission_angle, size,
+          and the fault of one that will not do.
         - warnings: sentences.
 
     Examples
@@ -46,7 +50,7 @@ def solve(subject: Subject) -> typed.SolveResult:
     """
     study = Study.of(subject)
     design, placement = study.design, study.design.placement
-    return {
+    result: typed.SolveResult = {
         "format": FORMAT,
         "name": study.project.name,
         "type": design.type,
@@ -77,6 +81,27 @@ def solve(subject: Subject) -> typed.SolveResult:
         ],
         "warnings": list(design.warnings),
     }
+    if design.targets:
+        result["targets"] = list(map(_target, design.targets))
+    if design.choices:
+        result["candidates"] = [
+            {
+                "joints": {joint: _pair(at) for joint, at in it.joints.items()},
+                "max_error": it.error,
+                "min_transmission_angle": it.angle,
+                "size": it.size,
+                "fault": it.fault or None,
+            }
+            for it in design.choices
+        ]
+    return result
+
+
+def _target(target: Target) -> typed.TargetInfo:
+    found: typed.TargetInfo = {"input": target.input, "error": target.error}
+    if target.angle_error is not None:
+        found["angle_error"] = target.angle_error
+    return found
 
 
 def check(subject: Subject) -> typed.CheckResult:

@@ -91,6 +91,19 @@ class LoadsInfo(DriveInfo):
     links: dict[str, MassInfo]
 
 
+TargetInfo = TypedDict("TargetInfo", {"input": float, "error": float, "angle_error": NotRequired[float]})
+CandidateInfo = TypedDict(
+    "CandidateInfo",
+    {
+        "joints": dict[str, Floats],
+        "max_error": float,
+        "min_transmission_angle": float,
+        "size": float,
+        "fault": str | None,
+    },
+)
+
+
 class SolveResult(TypedDict):
     format: int
     name: str
@@ -103,6 +116,8 @@ class SolveResult(TypedDict):
     placement: PlacementInfo
     motion: MotionInfo
     positions: list[PositionInfo]
+    targets: NotRequired[list[TargetInfo]]
+    candidates: NotRequired[list[CandidateInfo]]
     warnings: list[str]
 
 

@@ -22,6 +22,7 @@ from cadlink.mechanisms.record import TYPES
 
 Rows = list[tuple[str, str]]
 
+MOST_TARGET_ROWS = 10
 VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides"}
 
 
@@ -61,7 +62,9 @@ def design_rows(design: Design) -> dict[str, Rows]:
     """Requirements that are lists of points or names are left to the table of positions."""
     measure, asked = TYPES[design.type].measure, []
     for name, value in design.requirements.items():
-        if not isinstance(value, dict) and (not isinstance(value, list) or measure(name) == "angle"):
+        if not isinstance(value, dict) and (
+            not isinstance(value, list) or (measure(name) == "angle" and len(value) <= 7)
+        ):
             values = value if isinstance(value, list) else [value]
             texts = (quantity_text(measure(name), it, design.units) for it in values)
             asked.append((label(name), ", ".join(texts)))
@@ -78,8 +81,25 @@ def design_rows(design: Design) -> dict[str, Rows]:
             limits = f"{text(low)}{unit} or more" if high is None else f"{text(low)} to {text(high)}{unit}"
             reached.append((f"{label(name)} range", limits))
     sizes = [(name, _size_text(design, size)) for name, size in design.dimensions.items()]
-    sections = {"Requirements": asked, "Dimensions": sizes, "Quality": reached}
+    sections = {
+        "Requirements": asked,
+        "Dimensions": sizes,
+        "Quality": reached,
+        "Errors": _target_rows(design),
+    }
     return {title: rows for title, rows in sections.items() if rows}
+
+
+def _target_rows(design: Design) -> Rows:
+    """Of many targets, the worst."""
+    numbered = sorted(enumerate(design.targets, 1), key=lambda it: -it[1].error)[:MOST_TARGET_ROWS]
+    rows = []
+    for number, it in sorted(numbered):
+        word = "pair" if it.point is None else "point" if it.direction is None else "pose"
+        error = f"{number_text(it.error, 3)}{'°' if it.point is None else f' {design.units}'}"
+        turned = "" if it.angle_error is None else f", {number_text(it.angle_error, 3)}°"
+        rows.append((f"{word} {number}, at {input_text(design, it.input)}", error + turned))
+    return rows
 
 
 def _linkage_rows(design: Design) -> Rows:

@@ -14,6 +14,7 @@ from cadlink.dynamics.loads import STEEL, likely_slips
 from cadlink.geometry.clearance import Clearance
 from cadlink.geometry.contour import bounds_of, enclosed_area
 from cadlink.geometry.regions import Obstacle, cavities
+from cadlink.kinematics.placement import Placement
 from cadlink.machine.options import Hardware
 from cadlink.machine.part import BASE_PLATE
 from cadlink.machine.parts import wall_warnings
@@ -36,6 +37,12 @@ def warnings_of(study: Study) -> Iterator[str]:
     yield from (warning for obstacle in study.obstacles for warning in obstacle.region.warnings)
     for obstacle, finding in zip(study.obstacles, study.clearances, strict=True):
         yield from _obstacle_warnings(study, obstacle, finding)
+    if design.type == "three-position" and design.placement != Placement() and study.obstacles:
+        yield (
+            "the placement moves the poses too, so a closed lid no longer lies on its box; to keep them where "
+            "they are, "
+            'fit with type = "motion"'
+        )
     if project.space.clearance and not study.obstacles:
         yield "a clearance is required and no region is given, so nothing is checked"
     for name, it in study.cargo.items():

@@ -1,6 +1,7 @@
 """The options and steps that several commands have."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -36,10 +37,21 @@ def overrides_of(settings: list[str] | None) -> dict[str, Any]:
 
 def study_of(spec: Path, settings: list[str] | None) -> "Study":
     from cadlink.analysis.study import Study
-    from cadlink.cli.terminal import warn
+    from cadlink.cli.terminal import progress_bar, warn
+    from cadlink.core.progress import watched
     from cadlink.inputs.specs.reading import read_text
 
-    study, guesses = Study.of(cadlink.load(spec, overrides_of(settings))), list[str]()
+    with ExitStack() as stack:
+        bars: list[Callable[[int, int], None] | None] = []
+
+        def searching(done: int, total: int) -> None:
+            """Most specs need no search, and so no bar."""
+            bars[:] = bars or [stack.enter_context(progress_bar("Searching"))]
+            if bars[0]:
+                bars[0](done, total)
+
+        stack.enter_context(watched(searching))
+        study, guesses = Study.of(cadlink.load(spec, overrides_of(settings))), list[str]()
     read_text(spec, guesses)
     warn(guesses)
     return study

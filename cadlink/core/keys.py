@@ -5,6 +5,7 @@ writer of specs and the design page all go by that annotation.
 """
 
 import inspect
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cache
@@ -105,6 +106,11 @@ class Kind:
         )
 
     @property
+    def names_a_file(self) -> bool:
+        """If it is given as text."""
+        return FILE in self.marks or any(FILE in part.marks for part in self.parts if self.base is Union)
+
+    @property
     def required(self) -> bool:
         return self.default is inspect.Parameter.empty
 
@@ -120,7 +126,8 @@ class Kind:
         def shape(base: type) -> object:
             return next((it for it in (str, bool, Mapping, Iterable) if issubclass(base, it)), float)
 
-        return next((it for it in self.parts if shape(it.base) is shape(type(value))), self.parts[-1])
+        given = str if isinstance(value, os.PathLike) else shape(type(value))
+        return next((it for it in self.parts if shape(it.base) is given), self.parts[-1])
 
 
 @cache
@@ -153,6 +160,8 @@ def checked(name: str, kind: Kind, value: Any) -> Any:
     """A value from Python, as a copy that cannot change."""
     if value is None and kind.optional:
         return None
+    if FILE in kind.marks and kind.base is str and isinstance(value, os.PathLike):
+        return os.fspath(value)
     if kind.base is Union:
         return checked(name, kind.alternative(value), value)
     if kind.base is float:

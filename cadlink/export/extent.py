@@ -1,7 +1,7 @@
 """How much of the plane a picture of a study shows."""
 
 from cadlink.analysis.study import Study
-from cadlink.export.load_symbols import gear_lines, load_lines
+from cadlink.export.load_symbols import gear_lines, load_lines, target_lines
 from cadlink.geometry.contour import bounds_of, box_about
 from cadlink.kinematics.motion import move
 
@@ -14,6 +14,8 @@ def shown_bounds(study: Study) -> tuple[complex, complex]:
     xmin, ymin, xmax, ymax = study.envelope.bounds
     points = [complex(xmin, ymin), complex(xmax, ymax), *study.frame.bounds]
     for line in load_lines(study, move(study.linkage, study.linkage.inputs(36))):
+        points += box_about(line)
+    for line in target_lines(study):
         points += box_about(line)
     if circles := gear_lines(study)[0]:
         points += bounds_of(circles)

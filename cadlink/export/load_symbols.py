@@ -1,4 +1,4 @@
-"""Springs, forces and gears as pictures show them. All is after placement."""
+"""Springs, forces, gears and targets as pictures show them. All is after placement."""
 
 import itertools
 
@@ -63,3 +63,17 @@ def gear_lines(study: Study) -> tuple[list[Contour], list[tuple[complex, complex
                 spokes = (span / abs(span) * np.exp([1j * turn, -1j * turn])).tolist()
                 runs += [(own + radii[0] * spoke, mate + radii[1] * spoke) for spoke in spokes]
     return circles, runs
+
+
+def target_lines(study: Study) -> list[Points]:
+    """A cross at each point that was asked for, and a flag along each pose's angle."""
+    targets = [it for it in study.design.targets if it.point is not None]
+    size = study.members.width * (0.35 if len(targets) < 30 else 0.15)
+    lines = []
+    for it in targets[:: 1 + len(targets) // 200]:
+        lines += [it.point + size * np.array([-way, way]) for way in (1 + 1j, 1 - 1j)]
+        if it.direction is not None:
+            lines.append(
+                it.point + 6 * size * np.exp(1j * np.radians(it.direction)) * np.array([0, 1, 0.75 + 0.15j])
+            )
+    return [study.place(line) for line in lines]

@@ -42,7 +42,11 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
         verdict=summary.verdict_text(study),
         color=colors.VERDICTS[study.worst.verdict] if study.worst else colors.MUTED,
         warnings=warnings,
-        sections=summary.design_rows(design),
+        sections={
+            name: rows
+            for name, rows in (summary.design_rows(design) | {"As made": summary.as_made_rows(study)}).items()
+            if rows
+        },
         animation=data_uri(gif, "gif") if gif else None,
         still=None if gif else data_uri(still_png(study), "png"),
         drawing=data_uri(sheet_svg, "svg+xml"),
@@ -99,7 +103,7 @@ def _assembly(study: Study) -> dict[str, Any] | None:
 
 def _charts(study: Study) -> dict[str, dict[str, str]]:
     left_out = {
-        "space": not TYPES[study.design.type].diagram,
+        "space": not TYPES[study.design.type].diagram or bool(study.design.problem),
         "clearance": not study.worst,
         "loads": not study.loads,
         "tolerances": not (study.as_made and study.as_made.contributions),

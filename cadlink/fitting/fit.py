@@ -3,18 +3,24 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import shapely
 
 from cadlink.analysis.project import Project
 from cadlink.analysis.study import Study, Subject
-from cadlink.core.errors import InputError, NoSolutionError, known_name
+from cadlink.core.errors import CadlinkError, InputError, NoSolutionError, known_name
+from cadlink.fitting.mechanisms import roomy_four_bars
 from cadlink.fitting.refine import Layout
 from cadlink.fitting.search import Search
+from cadlink.geometry.contour import xy
 from cadlink.machine.carried import taken_along
-from cadlink.mechanisms.freedom import freedom_of
+from cadlink.mechanisms.freedom import freedom_of, remade
+from cadlink.mechanisms.targets.designs import saved_joints
+from cadlink.mechanisms.targets.problem import JOINTS, Problem
 
 # The number of layouts that get the full check.
 CHECKED = 3
@@ -59,6 +65,7 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     """Searches the free dimensions and the placement for a mechanism that fits its space.
 
     It gives a design that can be stacked, if it finds any that fits. Carried parts move with their links.
+    For a path or a motion, the targets stay where they are, and the four-bars themselves are searched.
     A fit is proved by the full check. A miss proves nothing: the search does not try every design.
 
     Parameters
@@ -96,6 +103,8 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     options = study.project.fit
     if not (study.obstacles or options.aim == "space" or options.at or options.direction is not None):
         raise InputError('there is nothing to fit into: give a region in [space], or the aim "space"')
+    if study.design.problem:
+        return _in_place(study, study.design.problem, progress)
     _refuse_buried_pins(study)
     found = _searched(study, progress, stackable=False)
     if Study.of(found.project).stack.conflicts and freedom_of(study.design).count:
@@ -106,6 +115,60 @@ def fit(subject: Subject, *, progress: Callable[[int, int], None] | None = None)
     if progress:
         progress(100, 100)
     return found
+
+
+def _in_place(study: Study, problem: Problem, progress: Callable[[int, int], None] | None) -> Fitted:
+    """The given design is tried first, and stands if nothing fits."""
+    options, placement = study.project.fit, study.design.placement
+    if (
+        options.at
+        or options.direction is not None
+        or options.aim != "transmission_angle"
+        or not study.obstacles
+    ):
+        raise InputError(
+            f"for a {study.design.type}, fit takes a region and no pins or aim: give pivots_in to hold the pivots"
+        )
+    given = np.array([complex(*at) for at in saved_joints(study.design).values()])
+    others = () if "dimensions" in options.keep else roomy_four_bars(study, problem)
+    answers: list[Fitted] = []
+    for number, places in enumerate(itertools.chain([given], others)):
+        if progress:
+            progress(100 * number // (number + 10), 100)
+        joints = dict(zip(JOINTS, xy(places).tolist(), strict=True))
+        with suppress(CadlinkError):
+            project = replace(
+                study.project,
+                design=replace(remade(study.design, joints=joints, candidate=None), placement=placement),
+            )
+            changes = {"mechanism.joints": joints} | (
+                {"mechanism.candidate": None} if "candidate" in study.design.requirements else {}
+            )
+            shortfall = _shortfall(project, 0.0)
+            answers.append(
+                Fitted(
+                    project=project,
+                    fits=not shortfall,
+                    shortfall=shortfall,
+                    changes=changes,
+                    min_transmission_angle=problem.least_angle,
+                )
+            )
+            if not shortfall and not Study.of(project).stack.conflicts:
+                answers = answers[-1:]
+                break
+    if progress:
+        progress(100, 100)
+    return min(answers, key=lambda it: it.shortfall)
+
+
+def _shortfall(project: Project, estimate: float) -> float:
+    """`estimate` tells how deep a collision is."""
+    study = Study.of(project)
+    if not study.worst or study.worst.verdict == "fits":
+        return 0.0
+    gap = min(estimate, 0) if study.worst.verdict == "collides" else study.worst.bounds[0]
+    return max(project.space.clearance - gap, study.tolerance)
 
 
 def _searched(study: Study, progress: Callable[[int, int], None] | None, stackable: bool) -> Fitted:
@@ -145,11 +208,7 @@ def _checked(study: Study, layout: Layout, limit: float) -> Fitted:
     design = layout.candidate.design.placed(**placement)
     carries = [taken_along(part, study.design, design) for part in study.project.carries]
     project = replace(study.project, design=design, carries=carries)
-    worst = Study.of(project).worst
-    shortfall = 0.0
-    if worst and worst.verdict != "fits":
-        gap = min(layout.gap, 0) if worst.verdict == "collides" else worst.bounds[0]
-        shortfall = max(project.space.clearance - gap, study.tolerance)
+    shortfall = _shortfall(project, layout.gap)
     return Fitted(
         project=project,
         fits=not shortfall,

@@ -23,6 +23,8 @@ def assembled_parts(members: Members, stack: Stack, frame: list[Part]) -> list[P
             if it.kind == "shoe" and not it.level
             else ""
         )
+        if it.kind == "cheek":
+            note = f"make it 0.1 mm thicker than the {it.level}, or shim it"
         material = members.links[it.body].material
         parts.append(
             Part(

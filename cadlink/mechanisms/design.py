@@ -89,7 +89,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Choice:
-    """A four-bar that a search found. `turn` is the crank's to the last target in radians, and `size` its longest link."""
+    """A four-bar that a search found. `turn` is the crank's to the last target, and `size` its longest link."""
 
     joints: Mapping[str, complex]
     turn: float

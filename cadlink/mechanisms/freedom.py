@@ -65,7 +65,7 @@ def freedom_of(design: Design) -> Freedom:
     if freedom := TYPES[design.type].freedom:
         return freedom(design, limit)
     keys = [key for key, (low, high) in design.ranges.items() if low != high]
-    if not keys or design.requirements.keys() & keys:
+    if not keys or design.requirements.keys() & keys or design.requirements.get("offset"):
         return Freedom(design, limit)
     # Where there are two, each fixes the other.
     key = keys[-1]

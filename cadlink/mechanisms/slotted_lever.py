@@ -36,8 +36,10 @@ LINK = 0.5
         "crank": Example(70, "left out, the block goes four fifths of the way along the lever"),
     },
     figures={"working_angle": "angle"},
-    explanation="The lever turns back where the crank stands square to it, so the time ratio gives its swing, and the stroke "
-    "its length. The slider's guide halves the rise of the lever's tip, which keeps the link between them nearly level.",
+    explanation="The lever turns back where the crank stands square to it, so the time ratio gives its swing, "
+    "and the stroke "
+    "its length. The slider's guide halves the rise of the lever's tip, which keeps the link between them nearly "
+    "level.",
 )
 def slotted_lever(
     *,
@@ -91,7 +93,8 @@ def slotted_lever(
     longest = lever * math.sin(swing) / (1 + math.sin(swing))
     if (crank := crank or USUAL_REACH * longest) > MOST_REACH * longest:
         raise NoSolutionError(
-            f"the block would run off the lever: the crank must be at most {number_text(MOST_REACH * longest, 4)} {units}, {crank:g} was asked"
+            f"the block would run off the lever: the crank must be at most {number_text(MOST_REACH * longest, 4)} "
+            f"{units}, {crank:g} was asked"
         )
     pivot, rise = -1j * crank / math.sin(swing), lever * (1 - math.cos(swing)) / 2
     tip, link = pivot + 1j * lever * cmath.exp(1j * swing), max(LINK * stroke, 4 * rise)

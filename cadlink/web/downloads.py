@@ -14,6 +14,7 @@ from cadlink.export.draw import draw
 from cadlink.inputs.specs.saving import edited
 from cadlink.jobs.build import build
 from cadlink.jobs.output_folder import LEDGER
+from cadlink.mechanisms.targets.designs import saved_joints
 from cadlink.web.draft import Draft
 from cadlink.web.shelf import Shelf
 
@@ -21,8 +22,12 @@ from cadlink.web.shelf import Shelf
 def download(draft: Draft, shelf: Shelf) -> bytes:
     """`draft.about` is the file's extension."""
     project, kind = draft.project(shelf), draft.about
+    spec = draft.spec
+    if project.design.problem:
+        # A later search may find another, so the design is saved by its joints.
+        spec = edited(spec, {"mechanism.joints": saved_joints(project.design), "mechanism.candidate": None})
     if kind in ("toml", "csv"):
-        return draft.spec.encode() if kind == "toml" else csv_bytes(table_csv(printed_table(project)))
+        return spec.encode() if kind == "toml" else csv_bytes(table_csv(printed_table(project)))
     if kind not in ("dxf", "pdf", "gif", "mp4", "zip"):
         raise InputError(f"there is no download of the kind '{kind}'")
     with tempfile.TemporaryDirectory() as name:
@@ -46,7 +51,7 @@ def download(draft: Draft, shelf: Shelf) -> bytes:
 
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr(f"{safe_name(draft.name or project.name)}.toml", edited(draft.spec, {}, packed))
+            archive.writestr(f"{safe_name(draft.name or project.name)}.toml", edited(spec, {}, packed))
             for entry, path in files.items():
                 archive.write(path, entry)
         return content.getvalue()

@@ -15,6 +15,7 @@ from cadlink.analysis.table import table
 from cadlink.core.arrays import Points
 from cadlink.export import colors
 from cadlink.export.charts.plots import design_plots, load_plots, transfer_plots
+from cadlink.export.load_symbols import target_lines
 from cadlink.geometry.contour import Contour, bounds_of, rings_of, xy
 from cadlink.geometry.regions import Obstacle, cavities
 from cadlink.kinematics.motion import move
@@ -116,6 +117,7 @@ def scene_of(study: Study) -> dict[str, Any]:
         "envelope": _path(placement.unplaced(ring) for ring in swept),
         "grounds": own(study.frame.grounds),
         "brackets": own(study.frame.brackets),
+        "targets": _path(map(placement.unplaced, target_lines(study)), ""),
         "plates": [own(plate) for plate in study.frame.plates],
         "edges": _path((placement.unplaced(np.asarray(edge)) for edge in study.frame.edges), ""),
         "regions": [

@@ -41,7 +41,8 @@ export class Stage {
     this.mechanism.replaceChildren(
       ...scene.plates.map((plate) => path("plate", plate)),
       path("envelope", scene.envelope), path("ground", scene.grounds), path("edge", scene.edges), path("bracket", scene.brackets),
-      path("trace", Object.values(scene.joints).map((places) => `M${places.join(" ")}`).join("")), ...this.links.values());
+      path("trace", Object.values(scene.joints).map((places) => `M${places.join(" ")}`).join("")), ...this.links.values(),
+      path("target", scene.targets));
     this.stack(fresh ? [] : this.#order);
     this.#pose = Math.min(this.#pose, scene.inputs.length - 1);
     // The view follows a design that outgrows it, unless the user has chosen one.

@@ -24,7 +24,7 @@ from cadlink.dynamics.drive import Instants
 from cadlink.export import colors
 from cadlink.export.extent import shown_bounds
 from cadlink.export.front_view import seen_from_the_front
-from cadlink.export.load_symbols import gear_lines, load_lines
+from cadlink.export.load_symbols import gear_lines, load_lines, target_lines
 from cadlink.export.plotting import area_path, ring_path
 from cadlink.geometry.contour import Contour, enclosed_area, xy
 from cadlink.geometry.regions import Obstacle
@@ -120,6 +120,8 @@ class Frames:
         circles, belts = gear_lines(study)
         for line in (*(self._contours([it]) for it in circles), *(Path(xy(run)) for run in belts)):
             self._patch(line, "none", colors.MUTED, 1.2, linestyle="dashdot")
+        for cross in target_lines(study):
+            self._patch(Path(xy(cross)), "none", colors.MARK, 1.3, zorder=3)
         for bracket in study.frame.brackets:
             self._patch(self._contours([bracket]), colors.STEEL, colors.INK, 1)
         for path in study.paths(360).values():

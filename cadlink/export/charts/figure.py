@@ -27,6 +27,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.6},
     "thin": {"linewidth": 0.8},
     "dashed": {"linewidth": 0.8, "linestyle": (0, (4, 2))},
+    "points": {"linestyle": "", "marker": "o", "color": colors.MARK, "markersize": 3},
     "dot": {
         "linestyle": "",
         "marker": "o",
@@ -95,8 +96,8 @@ def chart(
 
 def figure_of(plots: Sequence[Plot], title: str = "") -> Figure:
     """The layout is worked out here: Matplotlib's own would triple the time."""
-    columns = 2 if len(plots) == 4 else len(plots)
-    rows, cell = len(plots) // columns, WIDTH / columns
+    columns = math.ceil(len(plots) / 2) if len(plots) > 3 else len(plots)
+    rows, cell = math.ceil(len(plots) / columns), WIDTH / columns
     legend_rows = max(
         math.ceil(len(names) / _legend_columns(names, cell)) for names in map(_legend_names, plots)
     )

@@ -9,8 +9,8 @@ from cadlink.analysis.project import Project
 from cadlink.analysis.study import Study
 from cadlink.core.errors import InputError, about, listed, suggestion
 from cadlink.core.files import PathLike, read_bytes
-from cadlink.core.keys import keys_of
-from cadlink.core.units import checked_units
+from cadlink.core.keys import REGION, keys_of
+from cadlink.core.units import MM_PER_UNIT, checked_units
 from cadlink.dynamics.loads import Loads, Mass
 from cadlink.geometry.regions import Region, Space
 from cadlink.inputs.file_keys import FileKeys
@@ -27,6 +27,8 @@ from cadlink.tolerances.budget import Tolerance, Tolerances, budget_of
 MOST_MEGABYTES = 4
 # Splines and ellipses are followed within this share of the tolerance.
 CURVE_SHARE = 0.05
+# In mm, where there is no design yet to give a tolerance.
+CURVE_TOLERANCE = 0.01
 REGION_KINDS = ("box", "circle", "polygon", *FORMATS)
 
 # From a file's name in a spec to its path.
@@ -117,7 +119,7 @@ def units_of(document: Mapping[str, Any]) -> str:
 def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
     units = units_of(document)
     spec = read_table("", SPEC_KEYS, document, units)
-    design = design_of(spec["mechanism"], units).placed(**spec.get("placement", {}))
+    design = design_of(spec["mechanism"], units, locate).placed(**spec.get("placement", {}))
     with about("space"):
         asked = Space(tolerance=spec.get("space", {}).get("tolerance"))
         files = _Files(units, locate, CURVE_SHARE * Study.of(Project(design, space=asked)).tolerance)
@@ -171,8 +173,15 @@ def requirements_of(mechanism: dict[str, Any], units: str) -> tuple[MechanismTyp
     return TYPES[name], keys
 
 
-def design_of(mechanism: dict[str, Any], units: str) -> Design:
+def design_of(mechanism: dict[str, Any], units: str, locate: Locator = Path) -> Design:
     record, keys = requirements_of(mechanism, units)
+    for key, value in keys.items():
+        if isinstance(value, str) and record.keys[key].names_a_file:
+            keys[key] = locate(value).as_posix()
+        elif REGION in record.keys[key].marks and isinstance(value, dict) and "rings" not in value:
+            keys[key] = _region(
+                f"mechanism.{key}", value, _Files(units, locate, CURVE_TOLERANCE / MM_PER_UNIT[units])
+            )
     with about("mechanism"):
         return record.method(**keys, units=units)
 

@@ -113,6 +113,10 @@ def _file_keys(document: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
         "outline": below("links")
     }
     homes |= {"title_block": tables(member(document, "sheet")), "table": tables(member(document, "loads"))}
+    mechanism = tables(member(document, "mechanism"))
+    homes |= {"points": mechanism, "curve": mechanism} | {
+        name: homes[name] + below("mechanism") for name in FORMATS
+    }
     for name, found in homes.items():
         yield from (
             (table, key)

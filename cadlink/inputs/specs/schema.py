@@ -11,6 +11,7 @@ from cadlink.core.errors import InputError, about, suggestion
 from cadlink.core.keys import (
     FILE,
     ONE_OR_MORE,
+    REGION,
     Coordinate,
     Kind,
     Measure,
@@ -95,6 +96,10 @@ def read_table(place: str, keys: Mapping[str, Kind], given: Any, units: str) -> 
 
 
 def read_value(place: str, kind: Kind, value: Any, units: str) -> Any:
+    if REGION in kind.marks:
+        if not isinstance(value, dict):
+            return read_value(place, keys_of(RegionKeys)["box"], value, units)
+        return value if set(value) == {"rings"} else read_table(place, keys_of(RegionKeys), value, units)
     if kind.base is Any:
         return value
     if FILE in kind.marks and (isinstance(value, str) or kind.base is not Sequence):

@@ -21,6 +21,7 @@ from cadlink.inputs.specs.saving import moved, toml_value
 from cadlink.inputs.specs.schema import LISTS, TABLES, RegionKeys
 from cadlink.kinematics.placement import Placement
 from cadlink.mechanisms.record import TYPES, Example
+from cadlink.mechanisms.targets.designs import saved_joints
 
 # The column at which the comments of a starter spec begin.
 COMMENTS = 30
@@ -33,7 +34,8 @@ def starter_spec(type: str) -> str:
     ----------
     type : str
         "quick-return", "crank-slider", "slider-rocker", "straight-line", "crank-rocker",
-        "three-position", "function-generator", "lambda-line" or "linkage".
+        "slotted-lever", "path", "motion", "three-position",
+        "function-generator", "lambda-line" or "linkage".
 
     Returns
     -------
@@ -86,8 +88,15 @@ def save(subject: Subject, path: PathLike) -> None:
     project = Study.of(subject).project
     design, placement, rename = project.design, project.design.placement, moved(Path.cwd(), Path(path).parent)
     document: dict[str, Any] = {"name": project.name, "units": design.units}
+    asked, kinds = dict(design.requirements), TYPES[design.type].keys
+    if design.problem:
+        # A later search may find another, so the design is saved by its joints.
+        asked = {key: it for key, it in asked.items() if key != "candidate"} | {
+            "joints": saved_joints(design)
+        }
     document["mechanism"] = {"type": design.type} | {
-        key: toml_value(it) for key, it in design.requirements.items()
+        key: rename(it) if isinstance(it, str) and kinds[key].names_a_file else toml_value(it)
+        for key, it in asked.items()
     }
     if placement != Placement():
         origin = [placement.origin.real, placement.origin.imag]

@@ -28,13 +28,13 @@ class CrankRockers:
     swing: float
 
     @property
-    def _halves(self) -> tuple[float, float]:
+    def halves(self) -> tuple[float, float]:
         return math.radians(self.turn / 2), math.radians((self.turn - self.swing) / 2)
 
     def lengths(self, ratio: float) -> tuple[float, float, float, float]:
         """Crank, coupler, rocker and frame."""
         crank = math.sin(math.radians(self.swing / 2))
-        rocker, frame = (math.hypot(math.sin(half), ratio * math.cos(half)) for half in self._halves)
+        rocker, frame = (math.hypot(math.sin(half), ratio * math.cos(half)) for half in self.halves)
         return crank, ratio * crank, rocker, frame
 
     def angle(self, ratio: float) -> float:
@@ -46,11 +46,11 @@ class CrankRockers:
 
     @property
     def longest(self) -> float:
-        return min(LONGEST_RATIO, abs(math.prod(map(math.tan, self._halves))))
+        return min(LONGEST_RATIO, abs(math.prod(map(math.tan, self.halves))))
 
     @property
     def best(self) -> float:
-        t, u = (math.tan(half) ** 2 for half in self._halves)
+        t, u = (math.tan(half) ** 2 for half in self.halves)
         root = max(np.roots([1, 2, -t, -t * (1 + t) / u]), key=lambda it: it.real).real
         return min(self.longest, math.sqrt(t / root))
 
@@ -62,7 +62,7 @@ class CrankRockers:
         return low, high
 
 
-def best_family(swing: float, ratio: float) -> CrankRockers:
+def _families(swing: float, ratio: float) -> list[CrankRockers]:
     """Either stroke may be the slow one."""
     lead = 180 * (ratio - 1) / (ratio + 1)
     families = [
@@ -75,4 +75,26 @@ def best_family(swing: float, ratio: float) -> CrankRockers:
         raise NoSolutionError(
             f"for an output angle of {swing:g}° the time_ratio must be below {most:.5g}, {ratio:g} was asked"
         )
-    return max(families, key=lambda family: family.angle(family.best))
+    return families
+
+
+def best_family(swing: float, ratio: float) -> CrankRockers:
+    return max(_families(swing, ratio), key=lambda family: family.angle(family.best))
+
+
+def family_with(swing: float, ratio: float, length: float, link: str) -> tuple[CrankRockers, float]:
+    """The best in which the "rocker" or the "frame" is this many cranks long, and its coupler ratio."""
+    found, reach, index = [], [], 2 if link == "rocker" else 3
+    for family in _families(swing, ratio):
+        half, crank = family.halves[index - 2], family.lengths(1)[0]
+        reach += [family.lengths(end)[index] / crank for end in (1, family.longest)]
+        coupler = math.sqrt(max(0.0, (length * crank) ** 2 - math.sin(half) ** 2)) / abs(math.cos(half))
+        if 1 < coupler < family.longest:
+            found.append((family, coupler))
+    if not found:
+        span = f"{min(reach):.5g}" + (f" to {max(reach):.5g}" if max(reach) > min(reach) * (1 + 1e-6) else "")
+        raise NoSolutionError(
+            f"for this swing and time ratio the {link} is {span} times the crank, "
+            f"not {length:.5g}; give only one of them"
+        )
+    return max(found, key=lambda it: it[0].angle(it[1]))

@@ -12,7 +12,7 @@ from cadlink.core.units import angle_text
 from cadlink.kinematics.assembling import moving
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.crank_rocker.diagram import crank_rocker_plots
-from cadlink.mechanisms.crank_rocker.family import LONGEST_RATIO, best_family
+from cadlink.mechanisms.crank_rocker.family import LONGEST_RATIO, best_family, family_with
 from cadlink.mechanisms.description import design_of, worst_input
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.four_bar import angle_of, four_bar, turn_mark, with_transmission_mark
@@ -34,7 +34,10 @@ NEAR_LIMIT = 0.9
         "min_transmission_angle": Example(40, "the result gives the coupler ratios that keep it"),
         "coupler_ratio": Example(2.5, "coupler over crank. Left out, it gives the best transmission angle"),
     },
-    exclusions=[Exclusion(("rocker", "frame"), "either gives the size")],
+    exclusions=[
+        Exclusion(("rocker", "frame"), "either gives the size"),
+        Exclusion(("crank", "rocker", "frame", "coupler_ratio"), "two of these fix the design", most=2),
+    ],
     figures={"working_angle": "angle"},
     free=("coupler_ratio",),
     diagram=crank_rocker_plots,
@@ -50,6 +53,7 @@ def crank_rocker(
     frame: Length | None = None,
     coupler_ratio: Ratio | None = None,
     min_transmission_angle: Angle | None = None,
+    crank: Length | None = None,
     units: str = "mm",
 ) -> Design:
     """A turning crank that swings a rocker through `output_angle`, `time_ratio` times as slowly as back.
@@ -66,6 +70,8 @@ def crank_rocker(
         Coupler over crank; by default that of the best transmission angle.
     min_transmission_angle : float, optional
         The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    crank : float, optional
+        In `units`. Alone it gives the size; with `rocker` or `frame` it fixes the coupler too.
     units : {"mm", "cm", "m", "in"}, default "mm"
         The unit of every length, given and returned.
 
@@ -84,15 +90,19 @@ def crank_rocker(
     50.0
     """
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
-    if rocker is None and frame is None:
-        raise InputError("a crank-rocker needs rocker or frame for its size")
+    if rocker is None and frame is None and crank is None:
+        raise InputError("a crank-rocker needs rocker or frame for its size, or crank")
     if output_angle <= 0 or time_ratio < 1:
         raise InputError("output_angle must be greater than 0°, and time_ratio 1 or more")
     if not SMALLEST_SWING <= output_angle < 180:
         raise NoSolutionError(
             f"a crank-rocker swings from {SMALLEST_SWING}° to below 180°, {output_angle:g}° was asked"
         )
-    family = best_family(output_angle, time_ratio)
+    family, fixed = best_family(output_angle, time_ratio), bool(crank and (rocker or frame))
+    if crank and fixed:
+        family, coupler_ratio = family_with(
+            output_angle, time_ratio, (rocker or frame or 0) / crank, "rocker" if rocker else "frame"
+        )
     best = family.angle(family.best)
     require_angle(
         best, allowed, f"the best for an output angle of {output_angle:g}° and a time ratio of {time_ratio:g}"
@@ -114,12 +124,12 @@ def crank_rocker(
     require_angle(
         family.angle(coupler_ratio),
         allowed,
-        "the angle with this coupler_ratio",
-        f"; choose one {range_text(*ratios)}",
+        f"the angle with this {'crank' if fixed else 'coupler_ratio'}",
+        "; leave the crank out" if fixed else f"; choose one {range_text(*ratios)}",
     )
 
     lengths = family.lengths(coupler_ratio)
-    scale = rocker / lengths[2] if rocker else (frame or 0) / lengths[3]
+    scale = rocker / lengths[2] if rocker else frame / lengths[3] if frame else (crank or 0) / lengths[0]
     crank, coupler, rocker, frame = (length * scale for length in lengths)
 
     def pin(reach: float) -> complex:
@@ -155,7 +165,7 @@ def crank_rocker(
         replace(
             design,
             quality=quality,
-            ranges={"coupler_ratio": ratios},
+            ranges={"coupler_ratio": (coupler_ratio, coupler_ratio) if fixed else ratios},
             warnings=tuple(warnings),
             marks=(*design.marks, *marks),
         )

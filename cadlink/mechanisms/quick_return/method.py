@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from cadlink.core.errors import InputError, NoSolutionError
-from cadlink.core.keys import Angle, Length, Ratio
+from cadlink.core.keys import Angle, Distance, Length, Ratio
 from cadlink.core.units import angle_text, number_text
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.quick_return.diagram import quick_return_plots
@@ -13,6 +13,7 @@ from cadlink.mechanisms.quick_return.family import SliderCranks
 from cadlink.mechanisms.record import Example, Exclusion, MechanismType
 from cadlink.mechanisms.requirements import (
     DEFAULT_TRANSMISSION_ANGLE,
+    POOR_TRANSMISSION_ANGLE,
     checked_angle_limit,
     range_text,
     require_angle,
@@ -41,8 +42,16 @@ from cadlink.mechanisms.slider_crank import LONG_COUPLER, slider_crank, slider_c
             "with the stroke and the time ratio, each fixes the other",
             lambda given: given.get("time_ratio") != 1 and given.get("working_angle") != 180,
         ),
+        *(
+            Exclusion(
+                (length, "offset"),
+                "with the stroke and the time ratio, each fixes the other",
+                lambda given: given.get("time_ratio") != 1 and given.get("working_angle") != 180,
+            )
+            for length in ("crank", "coupler")
+        ),
     ],
-    free=("crank", "coupler"),
+    free=("crank", "coupler", "offset"),
     diagram=quick_return_plots,
     explanation="The stroke and the time ratio fix the triangle of the two dead centers but for one length. The "
     "transmission angle is least with the crank square to the guide; unless a crank or a coupler is "
@@ -59,6 +68,7 @@ def quick_return(
     max_pressure_angle: Angle | None = None,
     crank: Length | None = None,
     coupler: Length | None = None,
+    offset: Distance | None = None,
     units: str = "mm",
 ) -> Design:
     """An offset slider-crank whose working stroke takes `time_ratio` times as long as its return.
@@ -79,6 +89,8 @@ def quick_return(
         The same limit, as the rest to 90 degrees.
     crank, coupler : float, optional
         The length of one, in `units`, fixes the other. At a time ratio of 1, only the coupler is free.
+    offset : float, optional
+        The guide's distance from the crank's pivot, in `units`, in the place of those.
     units : {"mm", "cm", "m", "in"}, default "mm"
         The unit of every length, given and returned.
 
@@ -98,6 +110,8 @@ def quick_return(
     lead, asked_for = _lead_angle(time_ratio, working_angle)
     allowed = _allowed_angle(min_transmission_angle, max_pressure_angle)
     family = SliderCranks.of(lead)
+    if offset is not None and (offset or lead):
+        coupler = _coupler_for(family, offset, stroke, allowed, units, asked_for)
     if lead == 0:
         length, ranges = _centric(stroke, crank, coupler, allowed, units)
     else:
@@ -105,6 +119,8 @@ def quick_return(
     if lead == 0 or crank is None:
         crank = family.crank(length) * stroke
     warnings = _long_coupler(family, length, stroke, units) if lead and coupler is None else ()
+    if lead and family.angle(family.best_coupler) < POOR_TRANSMISSION_ANGLE and allowed is None:
+        warnings += ('no slider-crank keeps 30° at this time ratio; type = "slotted-lever" does',)
     coupler, offset, angle = coupler or length * stroke, family.offset(length) * stroke, family.angle(length)
 
     outer = math.degrees(math.asin(offset / (crank + coupler)))
@@ -214,6 +230,20 @@ def _offset(
     subject = f"the angle with a {name} of {chosen:g} {units}"
     require_angle(family.angle(length), allowed, subject, f"; choose a {name} {limits}")
     return length, ranges
+
+
+def _coupler_for(
+    family: SliderCranks, offset: float, stroke: float, allowed: float | None, units: str, asked_for: str
+) -> float:
+    if not family.sin:
+        raise NoSolutionError(f"at a time ratio of 1 the offset is 0, {offset:g} was asked")
+    require_angle(family.angle(family.best_coupler), allowed, f"the best for {asked_for}")
+    low, high = (family.offset(it) * stroke for it in family.couplers(allowed or 0))
+    if not low < offset < high:
+        raise NoSolutionError(
+            f"for {asked_for} the offset must be {range_text(low, high, units)}, {offset:g} was asked"
+        )
+    return stroke * math.sqrt(2 * offset / stroke * family.cos / family.sin + 1) / 2
 
 
 def _long_coupler(family: SliderCranks, length: float, stroke: float, units: str) -> tuple[str, ...]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadlink.core.arrays import Reals
 from cadlink.core.errors import InputError, NoSolutionError, listed
 from cadlink.core.units import angle_text, number_text
 from cadlink.kinematics.assembling import moving
@@ -23,6 +22,7 @@ from cadlink.mechanisms.targets.choices import (
     searched,
     stray_between,
 )
+from cadlink.mechanisms.targets.following import followed
 from cadlink.mechanisms.targets.problem import JOINTS, FourBars, Problem
 
 FIGURES = {
@@ -32,60 +32,8 @@ FIGURES = {
     "max_angle_error": "angle",
     "link_ratio": "ratio",
 }
-GRID = 720
 # The limits cost much if they multiply the error by this. Over the size: an error that counts as none, and a poor one.
 COSTLY, NO_ERROR, POOR = 1.5, 1e-9, 0.05
-
-
-def _nearest_turns(problem: Problem, one: FourBars, way: float) -> Reals:
-    """The crank's turns, in order, at which the errors are least."""
-    if problem.timing is not None:
-        return np.abs(problem.timing) * way
-
-    def costs(turns: Reals) -> Reals:
-        """Shape (targets, turns)."""
-        flat = turns.reshape(1, -1) * way
-        places, rotations = (it.reshape(turns.shape) for it in one.traced(flat))
-        found = np.abs(places - problem.points[:, None]) ** 2
-        if problem.angles is not None:
-            found += (
-                np.angle(rotations * np.exp(-1j * (problem.angles - problem.angles[0]))[:, None])
-                * problem.arm
-            ) ** 2
-        return np.asarray(found)
-
-    grid = np.linspace(0, math.tau, GRID + 1)
-    if not problem.full_turn:
-        swings = FourBars(one.joints.repeat(len(grid), axis=0), np.column_stack([0 * grid, grid * way]))
-        grid = np.linspace(0, grid[swings.cosines(False).max(axis=1) < 1].max(initial=0), GRID + 1)
-    # By dynamic programming, on a grid that is then narrowed about each turn.
-    turns, reach = np.tile(grid, (len(problem.points), 1)), grid[1]
-    for _ in range(14):
-        turns[0] = 0
-        totals, rows = costs(turns), np.arange(len(turns))
-        for row in rows[1:]:
-            before = np.searchsorted(turns[row - 1], turns[row], "right")
-            totals[row] += np.append(np.inf, np.minimum.accumulate(totals[row - 1]))[before]
-        best = [math.inf]
-        for row in rows[::-1]:
-            best.append(turns[row, np.where(turns[row] <= best[-1], totals[row], np.inf).argmin()])
-        chosen = np.array(best[:0:-1])
-        turns, reach = (chosen[:, None] + reach * np.linspace(-2, 2, 33)).clip(0, grid[-1]), reach / 8
-    return chosen * way
-
-
-@np.errstate(all="ignore")
-def followed(problem: Problem, joints: Sequence[complex]) -> FourBars:
-    """One four-bar with its turns: the way round that has the less error, and of equals keeps the limits better."""
-    one = FourBars(np.array([joints]), np.zeros((1, 1)))
-    both = FourBars(
-        one.joints.repeat(2, axis=0), np.array([_nearest_turns(problem, one, way) for way in (1, -1)])
-    )
-    errors = np.sqrt((problem.errors(both) ** 2).mean(axis=1))
-    broken = problem.excess(both).clip(1e-9).sum(axis=1)
-    return both[
-        np.lexsort((np.abs(both.turns[:, -1]), broken, np.where(errors < 1e-7, 0, errors.round(12))))[:1]
-    ]
 
 
 def _choice(problem: Problem, one: FourBars, fault: str = "") -> Choice:
@@ -110,8 +58,10 @@ def _none_found(problem: Problem) -> NoSolutionError:
             return NoSolutionError(
                 "no four-bar passes through these five poses; move one, or add a sixth for the nearest"
             )
-        counts = listed(f"{faults.count(it)} {it}" for it in dict.fromkeys(faults))
-        return NoSolutionError(f"of the {len(faults)} four-bars through these five poses, {counts}")
+        counts = "; each of ".join(f"{faults.count(it)} {it}" for it in dict.fromkeys(faults))
+        return NoSolutionError(
+            f"none of the {len(faults)} four-bars through these five poses will do: each of {counts}"
+        )
     keys = ["min_transmission_angle", "max_link_ratio"]
     keys += [name for name in ("pivots_in", "pins_in", "full_turn") if getattr(problem, name)]
     return NoSolutionError(f"no four-bar was found that keeps the limits; ease one of {listed(keys)}")
@@ -145,8 +95,10 @@ def found_design(
             and (free := error_without_limits(problem, found)) < error / COSTLY
         ):
             warnings.append(
-                f"the limits of {angle_text(problem.least_angle)} and a link ratio of {problem.most_ratio:g} cost much: without "
-                f"them the error falls to {free / error:.0%} or less. Set min_transmission_angle and max_link_ratio to choose"
+                f"the limits of {angle_text(problem.least_angle)} and a link ratio of {problem.most_ratio:g} cost "
+                "much: without "
+                f"them the error falls to {free / error:.0%} or less. Set min_transmission_angle and "
+                "max_link_ratio to choose"
             )
     else:
         if set(joints) != set(JOINTS):
@@ -159,7 +111,8 @@ def found_design(
     design = _design(type, problem, one, units)
     if (worst := float(design.quality["max_error"])) > POOR * problem.size:
         warnings.append(
-            f"no four-bar was found that follows these targets well: this one misses by up to {number_text(worst, 3)} {units}"
+            "no four-bar was found that follows these targets well: this one misses by up to "
+            f"{number_text(worst, 3)} {units}"
         )
     return replace(
         design, choices=tuple(others or [_choice(problem, one)]), warnings=(*warnings, *design.warnings)
@@ -209,3 +162,9 @@ def _design(type: str, problem: Problem, one: FourBars, units: str) -> Design:
             problem=problem,
         )
     )
+
+
+def saved_joints(design: Design) -> dict[str, list[float]]:
+    """The key `joints` that gives this design again without a search."""
+    number = int(design.requirements.get("candidate", 1))
+    return {joint: [at.real, at.imag] for joint, at in design.choices[number - 1].joints.items()}

@@ -26,6 +26,7 @@ def candidate_plots(design: Design) -> list[Plot]:
             Curve(bars[[0, 3]].real, bars[[0, 3]].imag, color=GREY, style="dashed"),
             Curve(points.real, points.imag, style="points"),
         ]
-        figures = f"error {number_text(choice.error, 2)} {units}, {choice.angle:.0f}°, longest {number_text(choice.size, 3)} {units}"
+        error, size = number_text(choice.error, 2), number_text(choice.size, 3)
+        figures = f"error {error} {units}, angle {choice.angle:.0f}°, longest {size} {units}"
         plots.append(Plot(f"Candidate {number}", figures, "", curves, same_scale=True))
     return plots

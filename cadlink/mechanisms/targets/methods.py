@@ -61,8 +61,10 @@ def _require_count(name: str, count: int, least: int) -> None:
     ],
     figures=FIGURES,
     diagram=candidate_plots,
-    explanation="Six of the nine dimensions follow from the others by linear least squares. The other three and the timing are "
-    "searched from thousands of seeded starts, and the best are polished within the limits, on one branch and in order.",
+    explanation="Six of the nine dimensions follow from the others by linear least squares. The other three and "
+    "the timing are "
+    "searched from thousands of seeded starts, and the best are polished within the limits, on one branch and in "
+    "order.",
 )
 def path(
     *,
@@ -162,8 +164,10 @@ def path(
     exclusions=[SAVED],
     figures=FIGURES,
     diagram=candidate_plots,
-    explanation="Up to four poses are met exactly, and a seeded search spends the freedom on the transmission angle. For five, all "
-    "of Burmester's points are found from a quartic. More are met by least squares. The motion is on one branch and in order.",
+    explanation="Up to four poses are met exactly, and a seeded search spends the freedom on the transmission "
+    "angle. For five, all "
+    "of Burmester's points are found from a quartic. More are met by least squares. The motion is on one branch "
+    "and in order.",
 )
 def motion(
     *,

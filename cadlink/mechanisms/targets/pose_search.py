@@ -13,6 +13,8 @@ from numpy.polynomial import Polynomial
 
 from cadlink.core.arrays import Points, Reals
 from cadlink.core.progress import report_progress
+from cadlink.mechanisms.targets.descent import polished
+from cadlink.mechanisms.targets.path_search import at_targets
 from cadlink.mechanisms.targets.problem import FourBars, Problem
 
 SEED, DYADS, PAIRS = 0, 3000, 30_000
@@ -113,7 +115,7 @@ def _dyads(problem: Problem, random: np.random.Generator) -> tuple[Points, Reals
 
     pivots = problem.pivots_in.sample(random, DYADS) if problem.pivots_in else about(problem.points.mean())
     pins = problem.pins_in.sample(random, DYADS) if problem.pins_in else about(problem.points[0])
-    dyads, misses = projected(problem, np.column_stack([pivots, pins]), 12 if len(problem.points) < 5 else 3)
+    dyads, misses = projected(problem, np.column_stack([pivots, pins]), 12 if len(problem.points) < 5 else 2)
     kept = np.isfinite(misses)
     if len(problem.points) < 5:
         kept &= misses < EXACT
@@ -167,12 +169,13 @@ def exact_four_bars(problem: Problem, seed: int = SEED) -> FourBars:
 def pose_starts(problem: Problem, seed: int = SEED) -> FourBars:
     """For more than five poses: pairs of near dyads, the best first."""
     random = np.random.default_rng(seed)
-    few, _ = problem.thinned(24)
+    few, kept = problem.thinned(16)
     dyads, misses = _dyads(few, random)
-    chosen = _random_pairs(few, dyads[misses.argsort(kind="stable")[: DYADS // 2]], random)
+    chosen = _random_pairs(few, dyads[misses.argsort(kind="stable")[: 3 * DYADS // 4]], random)
     costs = (few.errors(chosen) ** 2).sum(axis=1) + (replace(few, room=None).excess(chosen).clip(0) ** 2).sum(
         axis=1
     )
-    best = chosen[np.nan_to_num(costs, nan=np.inf).argsort(kind="stable")[:1000]]
+    best = few.distinct(chosen[np.nan_to_num(costs, nan=np.inf).argsort(kind="stable")[:4000]], 250, 0.1)
+    best = polished(replace(few, room=None), best, (1, 1), 7)
     report_progress(2, 5)
-    return paired(problem, best.joints[:, :2], best.joints[:, :1:-1], np.sign(best.turns[:, -1]))
+    return at_targets(problem, best, kept)

@@ -21,7 +21,7 @@ from cadlink.export.dxf.drafting.dimensions import (
     add_linear,
 )
 from cadlink.export.dxf.drafting.view import MARKER, Annotated, Annotation, View, measure
-from cadlink.export.load_symbols import gear_lines
+from cadlink.export.load_symbols import gear_lines, target_lines
 from cadlink.geometry.arcs import fit_path
 from cadlink.mechanisms.design import AngleMark
 
@@ -42,8 +42,9 @@ def draw_view(document: Drawing, view: View, annotated: Annotated) -> None:
         for start, end in lines:
             model.add_line(pair(start), pair(end), dxfattribs={"layer": layer})
     add_contours(model, gear_lines(study)[0], layer="CENTERLINES")
-    for line in view.loads:
-        add_polyline(model, line.tolist(), [0.0] * len(line), False, layer="LOADS")
+    for layer, symbols in (("LOADS", view.loads), ("TARGETS", target_lines(study))):
+        for line in symbols:
+            add_polyline(model, line.tolist(), [0.0] * len(line), False, layer=layer)
     for path in view.paths:
         points, bulges = fit_path(path, study.tolerance)
         if not study.linkage.full_turn:

@@ -2,6 +2,7 @@
 
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import (
+    as_made_rows,
     design_rows,
     left_out_text,
     load_rows,
@@ -38,6 +39,7 @@ def panels_of(study: Study) -> list[Panel]:
         *paragraphs("Notes", notes),
         *pairs("Requirements", asked),
         *pairs("Results", reached),
+        *pairs("As made", as_made_rows(study)),
         *pairs("Drive and loads", load_rows(study)),
         _legend(study),
         *tables("Joints at the three positions", _joint_rows(study), "LRRRRRR"),
@@ -74,6 +76,8 @@ def _legend(study: Study) -> Panel:
     rows.append([("ENVELOPE", "swept envelope"), ("PATHS", "path of a joint")])
     if study.frame.plates:
         rows.append([("FRAME", " and ".join(it.name for it in study.plates))])
+    if study.design.problem:
+        rows.append([("TARGETS", "point or pose that was asked for")])
     if study.applied.forces or study.applied.springs:
         rows.append([("LOADS", "spring or force, at position 1")])
     if study.worst:
