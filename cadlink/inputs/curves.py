@@ -8,7 +8,7 @@ import shapely
 from cadlink.core.errors import InputError, about
 from cadlink.core.keys import Kind, Point
 from cadlink.geometry.contour import joined
-from cadlink.inputs.dxf.network import as_lines, edge_path
+from cadlink.inputs.dxf.network import as_lines
 from cadlink.inputs.dxf.region import read
 from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.regions import format_of
@@ -27,11 +27,12 @@ def table_points(path: str, units: str) -> list[list[float]]:
 def curve_points(path: str, units: str) -> list[list[float]]:
     """At even steps. A closed curve ends at its first point."""
     reading = read(path, units, FileKeys(), svg=format_of(path) == "svg")
-    if not reading.edges:
+    if not reading.sheet:
         raise InputError(f"{Path(path).name} holds no curve")
-    size = max(abs(start - end) for start, end, _ in reading.edges)
+    low, high = reading.sheet.box
+    chords = reading.sheet.edges.chords(1e-5 * abs(high - low))[0]
     lines = shapely.get_parts(
-        shapely.line_merge(joined(as_lines([edge_path(it, 1e-5 * size) for it in reading.edges])))
+        shapely.line_merge(joined(as_lines(list(zip(chords.starts, chords.ends, strict=True)))))
     )
     if len(lines) > 1:
         raise InputError(

@@ -41,7 +41,8 @@ def checked_numbers(name: str, values: Any, count: int) -> list[float]:
 
 def poor_angle(design: Design, given: Mapping[str, Any]) -> tuple[str, ...]:
     angle = float(design.quality["min_transmission_angle"])
-    if angle >= POOR_TRANSMISSION_ANGLE or {"min_transmission_angle", "max_pressure_angle"} & given.keys():
+    limited = {"min_transmission_angle", "max_pressure_angle"} & given.keys()
+    if limited or angle >= POOR_TRANSMISSION_ANGLE - ANGLE_ROUNDING:
         return ()
     return (
         f"the transmission angle falls to {angle_text(angle)}: expect high forces, and a risk of jamming",

@@ -145,13 +145,13 @@ def test_a_saved_design_is_not_searched_again(tmp_path, monkeypatch):
 
 def test_points_from_a_table_and_a_curve(spec, tmp_path):
     points = pairs(
-        traced(hidden(np.random.default_rng(3)), np.linspace(0, 2 * np.pi, 2000, endpoint=False))[0]
+        traced(hidden(np.random.default_rng(3)), np.linspace(0, 2 * np.pi, 500, endpoint=False))[0]
     )
     (tmp_path / "foot.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in points))
     document = ezdxf.new(units=4)
     document.modelspace().add_lwpolyline(points, close=True)
     document.saveas(tmp_path / "foot.dxf")
-    for keys, count in (('points = "foot.csv"\nclosed = true', 2000), ('curve = "foot.dxf"', 73)):
+    for keys, count in (('points = "foot.csv"\nclosed = true', 500), ('curve = "foot.dxf"', 73)):
         design = cadlink.load(
             spec(keys + "\npivots_in = { circle = [0, 0, 900] }", '[mechanism]\ntype = "path"\n')
         ).design

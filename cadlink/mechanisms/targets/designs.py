@@ -96,9 +96,8 @@ def found_design(
         ):
             warnings.append(
                 f"the limits of {angle_text(problem.least_angle)} and a link ratio of {problem.most_ratio:g} cost "
-                "much: without "
-                f"them the error falls to {free / error:.0%} or less. Set min_transmission_angle and "
-                "max_link_ratio to choose"
+                f"much: without them the error falls to {free / error:.0%} or less. Set min_transmission_angle "
+                "and max_link_ratio to choose"
             )
     else:
         if set(joints) != set(JOINTS):

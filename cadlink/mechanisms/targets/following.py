@@ -11,10 +11,11 @@ from cadlink.mechanisms.targets.problem import LEAST_ANGLE, FourBars, Problem
 GRID, NARROWINGS = 720, 14
 # A pose's angle counts from a mean that depends on the turns, so the two are found in turn.
 ROUNDS = 4
+WAYS, ENOUGH_FOR_THE_WAY = (1, -1), 60
 
 
 def _furthest_turn(problem: Problem, one: FourBars, way: float) -> float:
-    """To which the crank may swing: within the limit on the angle, unless it starts beyond that, and short of a lock."""
+    """The crank's swing within the limit on the angle, unless it starts beyond that, and short of a lock."""
     if problem.full_turn:
         return math.tau
 
@@ -70,6 +71,10 @@ def _turns(problem: Problem, one: FourBars, way: float) -> Reals:
 def followed(problem: Problem, joints: Sequence[complex]) -> FourBars:
     """One four-bar with its turns: the way round that has the less error, and of equals the shorter."""
     one = FourBars(np.array([joints]), np.zeros((1, 1)))
-    both = FourBars(one.joints.repeat(2, axis=0), np.array([_turns(problem, one, way) for way in (1, -1)]))
-    errors = np.sqrt((problem.errors(both) ** 2).mean(axis=1))
-    return both[np.lexsort((np.abs(both.turns[:, -1]), np.where(errors < 1e-7, 0, errors.round(12))))[:1]]
+    few = problem.thinned(ENOUGH_FOR_THE_WAY)[0]
+    both = FourBars(one.joints.repeat(2, axis=0), np.array([_turns(few, one, way) for way in WAYS]))
+    errors = np.sqrt((few.errors(both) ** 2).mean(axis=1))
+    best = np.lexsort((np.abs(both.turns[:, -1]), np.where(errors < 1e-7, 0, errors.round(12))))[:1]
+    if len(few.points) == len(problem.points):
+        return both[best]
+    return FourBars(one.joints, _turns(problem, one, WAYS[best[0]])[None])

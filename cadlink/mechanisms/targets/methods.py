@@ -165,9 +165,8 @@ def path(
     figures=FIGURES,
     diagram=candidate_plots,
     explanation="Up to four poses are met exactly, and a seeded search spends the freedom on the transmission "
-    "angle. For five, all "
-    "of Burmester's points are found from a quartic. More are met by least squares. The motion is on one branch "
-    "and in order.",
+    "angle. For five, all of Burmester's points are found from a quartic. More are met by least squares. The "
+    "motion is on one branch and in order.",
 )
 def motion(
     *,
