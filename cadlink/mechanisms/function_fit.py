@@ -36,9 +36,8 @@ class FunctionFit:
         )
 
     def errors(self, inputs: Reals, outputs: Reals) -> Reals:
-        return np.angle(
-            (self.pins(inputs)[1] - 1) / self.rocker * np.exp(-1j * (outputs + self.output_shift))
-        )
+        rockers = (self.pins(inputs)[1] - 1) / self.rocker
+        return np.asarray(np.angle(rockers * np.exp(-1j * (outputs + self.output_shift))))
 
     def cosines(self, inputs: Reals) -> Reals:
         """Of the transmission angle, over the whole motion."""
@@ -75,7 +74,7 @@ def best_fit(
     inputs: Reals, outputs: Reals, free_start: bool, least_angle: float | None
 ) -> FunctionFit | None:
     # SciPy takes long to import, and three pairs do not need it.
-    from scipy.optimize import minimize
+    from scipy.optimize import NonlinearConstraint, minimize
 
     cosine = math.cos(math.radians(max(least_angle or 0, LEAST_ANGLE)))
     shifts = np.linspace(0, math.pi, GRID, endpoint=False).tolist() if free_start else [0.0]
@@ -109,7 +108,7 @@ def best_fit(
             lambda it: it[-1],
             np.append(values[:count], 1),
             method="SLSQP",
-            constraints={"type": "ineq", "fun": slack},
+            constraints=NonlinearConstraint(slack, 0, np.inf),
             options={"maxiter": 150, "ftol": 1e-10},
         )
         return fit_of(found.x)

@@ -16,6 +16,7 @@ from cadlink.mechanisms.record import TYPES
 
 from support import EXAMPLES, PRESS, need_example, strict_json
 
+NOMINAL = "the deviation is nominal, and finer than usual machining keeps; [tolerances] gives it as made"
 FILES = {
     "result.json",
     "drawing.dxf",
@@ -41,7 +42,7 @@ def contents(folder):
 def test_every_example_builds(example, cli, quick_build):
     need_example(example.stem)
     outcome = cli("build", example)
-    assert outcome.status == ("collides" in example.stem or "tight" in example.stem)
+    assert outcome.status == (example.stem in ("housing-collides", "housing-tight", "lid-hinge"))
     written = contents(f"outputs/{example.stem}")
     result = strict_json(written["result.json"])
     cut = [link for link in result["links"] if not link.startswith("ram_")]
@@ -53,7 +54,8 @@ def test_every_example_builds(example, cli, quick_build):
 def test_a_new_spec_works_as_it_is_and_with_all_its_tables(type, cli):
     assert cli("new", type.upper().replace("-", " ")).status == 0
     outcome = cli("check", f"{type}.toml", "--json")
-    assert (outcome.status, outcome.json["type"], outcome.err) == (0, type, "")
+    assert (outcome.status, outcome.json["type"]) == (0, type)
+    assert outcome.err == (f"warning: {NOMINAL}\n" if type == "lambda-line" else "")
     assert cli("new", type).status == 2
     own, _, common = Path(f"{type}.toml").read_text(encoding="utf-8").partition("keys.\n")
     Path("all.toml").write_text(own + "\n" + common.replace("\n# ", "\n"), encoding="utf-8")

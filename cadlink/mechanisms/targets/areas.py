@@ -37,7 +37,7 @@ class Area:
 
         try:
             shape = shapely.build_area(shapely.MultiLineString(data["rings"]))
-            xmin, ymin, xmax, ymax = shape.buffer(0).envelope.exterior.bounds
+            xmin, ymin, xmax, ymax = shape.buffer(0).bounds
         except (ValueError, TypeError, shapely.errors.ShapelyError):
             xmin = np.nan
         if np.isnan(xmin):

@@ -10,7 +10,7 @@ from cadlink.mechanisms.targets.path_search import MOST_TARGETS, at_targets, fin
 from cadlink.mechanisms.targets.pose_search import all_pairs, burmester_dyads, exact_four_bars, pose_starts
 from cadlink.mechanisms.targets.problem import FourBars, Problem
 
-MOST_CHOICES = 6
+MOST_CHOICES, SEARCHES = 6, 3
 # Over the size: how far apart the joints of two choices are, and an error that counts as none.
 APART, NO_ERROR = 0.2, 1e-7
 BETWEEN_STEPS = 12
@@ -70,6 +70,12 @@ def searched(problem: Problem, seed: int = 0) -> FourBars:
         costs = (some.errors(starts) ** 2).sum(axis=1) + (some.excess(starts).clip(0) ** 2).sum(axis=1)
         starts = starts[np.nan_to_num(costs, nan=np.inf).argsort(kind="stable")]
     found = finished(some, starts, 5 if problem.room else 12)
+    for again in range(1, SEARCHES if problem.angles is None and not problem.room else 0):
+        # A small error may still be that of a false valley, so only an exact path ends the search.
+        if len(found) and np.abs(some.errors(found[:1])).max() < NO_ERROR:
+            break
+        more = finished(some, path_starts(some, seed + 1000 * again), 8)
+        found = feasible(some, found + more)
     if problem.angles is None and len(found):
         # Of those without error, the one that strays least between the points is the best.
         errors = np.sqrt((some.errors(found) ** 2).mean(axis=1))

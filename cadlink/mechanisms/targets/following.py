@@ -53,7 +53,7 @@ def _nearest_turns(problem: Problem, one: FourBars, way: float, angles: Reals | 
             best.append(turns[row, np.where(turns[row] <= best[-1], totals[row], np.inf).argmin()])
         chosen = np.array(best[:0:-1])
         turns, reach = (chosen[:, None] + reach * np.linspace(-2, 2, 33)).clip(0, furthest), reach / 8
-    return chosen * way
+    return np.asarray(chosen * way)
 
 
 def _turns(problem: Problem, one: FourBars, way: float) -> Reals:

@@ -220,10 +220,14 @@ def motion(
     ):
         raise InputError(f"pose {repeated} is the same as pose {rows.index(rows[repeated - 1]) + 1}")
     _require_count("poses", len(rows), 2)
-    areas = {"pivots_in": Area.of("pivots_in", pivots_in), "pins_in": Area.of("pins_in", pins_in)}
     places, angles = np.array([complex(x, y) for x, y, _ in poses]), np.radians([it[2] for it in poses])
     problem = Problem(
-        places, angles, full_turn=full_turn, **areas, **_limits(min_transmission_angle, max_link_ratio)
+        places,
+        angles,
+        full_turn=full_turn,
+        pivots_in=Area.of("pivots_in", pivots_in),
+        pins_in=Area.of("pins_in", pins_in),
+        **_limits(min_transmission_angle, max_link_ratio),
     )
     if not problem.size:
         raise InputError(

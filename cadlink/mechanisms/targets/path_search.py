@@ -10,10 +10,12 @@ import numpy as np
 
 from cadlink.core.arrays import Points, Reals
 from cadlink.core.progress import report_progress
-from cadlink.mechanisms.targets.descent import descended, feasible, polished
+from cadlink.mechanisms.targets.descent import Residuals, descended, feasible, polished
 from cadlink.mechanisms.targets.problem import FourBars, Problem
 
 SEED, SAMPLES = 0, 4000
+# Over the size: an error that may be on its way to none.
+NEARLY = 1e-3
 # The most targets in the first stages and in the last.
 FEW_TARGETS, MOST_TARGETS = 14, 40
 
@@ -103,14 +105,15 @@ def path_starts(problem: Problem, seed: int = SEED) -> FourBars:
         ]
         return np.concatenate([few.errors(trial), *broken], axis=1)
 
+    def among(owners: np.ndarray) -> Residuals:
+        return lambda unknowns, rows: residuals(unknowns, owners[rows])
+
     unknowns, owners = shapes.starts, np.arange(SAMPLES)
     costs = np.nan_to_num((residuals(unknowns, owners) ** 2).sum(axis=1), nan=np.inf)
     for count, rounds in ((300, 5), (100, 8)):
         best = costs.argsort(kind="stable")[:count]
         owners = owners[best]
-        unknowns, costs = descended(
-            lambda values, rows, owners=owners: residuals(values, owners[rows]), unknowns[best], rounds
-        )  # type: ignore[misc]
+        unknowns, costs = descended(among(owners), unknowns[best], rounds)
         report_progress(1 if count > 100 else 2, 5)
     return at_targets(problem, shapes.four_bars(unknowns, owners)[costs.argsort(kind="stable")], kept)
 
@@ -135,4 +138,8 @@ def finished(problem: Problem, starts: FourBars, most: int = 12) -> FourBars:
         found = problem.distinct(found + cognates[usable], most + 4, 0.1)
     found = polished(problem, found, (2, 2, 5, 20, 100), 12)
     report_progress(4, 5)
-    return feasible(problem, found)
+    found = feasible(problem, found)
+    if len(found) and not problem.room and 1e-9 < np.abs(problem.errors(found[:1])).max() < NEARLY:
+        # The way to an exact path is often a long flat valley.
+        found = feasible(problem, found + polished(problem, found[:4], (2, 100), 100))
+    return found

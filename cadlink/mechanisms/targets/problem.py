@@ -33,7 +33,7 @@ class FourBars:
     def __len__(self) -> int:
         return len(self.joints)
 
-    def __getitem__(self, chosen: np.ndarray | slice | list[int]) -> FourBars:
+    def __getitem__(self, chosen: np.ndarray | np.bool | slice | list[int]) -> FourBars:
         return FourBars(self.joints[chosen], self.turns[chosen])
 
     def __add__(self, other: FourBars) -> FourBars:
