@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from cadlink.core.units import quantity_text
 from cadlink.geometry.clearance import Clearance
 from cadlink.geometry.depths import Prism
 from cadlink.geometry.regions import Obstacle
@@ -121,6 +122,14 @@ class AsMade:
                 "as made, an overconstrained linkage binds unless its play takes up the errors of its holes; "
                 "the bounds hold for those machines that can be assembled"
             )
+        asked = self.study.project.tolerances
+        if asked and asked.accuracy and self.deviations and self.deviations.output[0] > asked.accuracy:
+            measure = "angle" if linkage.output.direction is None else "length"
+            stray, allowed = (
+                quantity_text(measure, float(f"{it:.3g}"), design.units)
+                for it in (self.deviations.output[0], asked.accuracy)
+            )
+            yield f"as made, {linkage.output.name} may stray by {stray}, and accuracy asks for {allowed}"
         if not (fault := self.no_bound):
             return
         near = abs(linkage.end - linkage.start) / 100

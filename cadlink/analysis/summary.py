@@ -85,7 +85,7 @@ def design_rows(design: Design) -> dict[str, Rows]:
         "Requirements": asked,
         "Dimensions": sizes,
         "Quality": reached,
-        "Errors": _target_rows(design),
+        "Errors" if len(design.targets) <= MOST_TARGET_ROWS else "Largest errors": _target_rows(design),
     }
     return {title: rows for title, rows in sections.items() if rows}
 

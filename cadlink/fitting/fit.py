@@ -13,14 +13,14 @@ import shapely
 from cadlink.analysis.project import Project
 from cadlink.analysis.study import Study, Subject
 from cadlink.core.errors import CadlinkError, InputError, NoSolutionError, known_name
-from cadlink.fitting.mechanisms import roomy_four_bars
+from cadlink.fitting.mechanisms import Room, roomy_four_bars
 from cadlink.fitting.refine import Layout
 from cadlink.fitting.search import Search
 from cadlink.geometry.contour import xy
 from cadlink.machine.carried import taken_along
 from cadlink.mechanisms.freedom import freedom_of, remade
 from cadlink.mechanisms.targets.designs import saved_joints
-from cadlink.mechanisms.targets.problem import JOINTS, Problem
+from cadlink.mechanisms.targets.problem import JOINTS, FourBars, Problem
 
 # The number of layouts that get the full check.
 CHECKED = 3
@@ -130,7 +130,8 @@ def _in_place(study: Study, problem: Problem, progress: Callable[[int, int], Non
             f"for a {study.design.type}, fit takes a region and no pins or aim: give pivots_in to hold the pivots"
         )
     given = np.array([complex(*at) for at in saved_joints(study.design).values()])
-    others = () if "dimensions" in options.keep else roomy_four_bars(study, problem)
+    room = Room(study, problem)
+    others = () if "dimensions" in options.keep else roomy_four_bars(problem, room, options.seed)
     answers: list[Fitted] = []
     for number, places in enumerate(itertools.chain([given], others)):
         if progress:
@@ -144,7 +145,9 @@ def _in_place(study: Study, problem: Problem, progress: Callable[[int, int], Non
             changes = {"mechanism.joints": joints} | (
                 {"mechanism.candidate": None} if "candidate" in study.design.requirements else {}
             )
-            shortfall = _shortfall(project, 0.0)
+            turns = np.radians([it.input - project.design.targets[0].input for it in project.design.targets])
+            lack = float(room(FourBars(places[None], turns[None])).max())
+            shortfall = _shortfall(project, room.wanted - lack)
             answers.append(
                 Fitted(
                     project=project,

@@ -37,7 +37,13 @@ class _Grid:
 
     def __call__(self, points: Points) -> Reals:
         at = np.nan_to_num((points - self.low) / self.cell)
-        return np.asarray(map_coordinates(self.values, [at.real, at.imag], order=1, mode="nearest"))
+        values = map_coordinates(self.values, [at.real, at.imag], order=1, mode="nearest")
+        # Beyond the grid it goes on the way that it went, so that a pivot far outside a housing is led back.
+        middle = (np.array(self.values.shape) - 1) / 2
+        beyond = np.hypot(
+            *((np.abs(it - half) - half).clip(0) for it, half in zip((at.real, at.imag), middle, strict=True))
+        )
+        return np.asarray(np.where(values < 0, values - beyond * self.cell, values))
 
 
 class Room:
@@ -71,6 +77,15 @@ class Room:
         stray = max(map(made.stray, study.moving.values())) + made.budget.housing if made else 0.0
         self.wanted = study.project.space.clearance + stray
         self.radius = max(link.wall(joint) for link in links for joint in link.body.joints)
+
+    def rough(self, found: FourBars) -> Reals:
+        """Of the pivots and the pins alone, at the targets: quick enough for the first thousands."""
+        if not self.grid:
+            return np.zeros((len(found), 4))
+        pivot, first_a, first_b, other, _ = found.joints.T[..., None]
+        a, rotation = found.poses(found.turns)
+        places = pivot, a, a + rotation * (first_b - first_a), other
+        return np.column_stack([self.wanted + self.radius - self.grid(it).min(axis=1) for it in places])
 
     def __call__(self, found: FourBars) -> Reals:
         """Shape (four-bars, parts)."""
@@ -111,8 +126,10 @@ class Room:
         return np.column_stack(lacks)
 
 
-def roomy_four_bars(study: Study, problem: Problem) -> Iterator[Points]:
+def roomy_four_bars(problem: Problem, room: Room, first_seed: int) -> Iterator[Points]:
     """The joints of those that seem to have room, the best of each search first."""
-    problem = replace(problem, room=Room(study, problem))
-    for seed in range(study.project.fit.seed, study.project.fit.seed + SEEDS):
-        yield from problem.distinct(searched(problem, seed), TRIED, 0.04).joints
+    for seed in range(first_seed, first_seed + SEEDS):
+        # The first search starts from the best of all, and the others from those whose joints have room.
+        rough = None if seed == first_seed else room.rough
+        found = searched(replace(problem, room=room), seed, rough)
+        yield from problem.distinct(found, TRIED, 0.04).joints

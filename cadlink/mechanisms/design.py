@@ -77,7 +77,7 @@ class AngleMark:
 class Target:
     """A point, a pose or a pair of angles that was asked for: where it is reached, and by how much it is missed.
 
-    `point` is before placement. `direction` is a pose's angle.
+    `point` is before placement. `direction` is a pose's angle, and `overshoot` an output angle's error with its sign.
     """
 
     input: float
@@ -85,6 +85,7 @@ class Target:
     point: complex | None = None
     direction: float | None = None
     angle_error: float | None = None
+    overshoot: float = 0.0
 
 
 @dataclass(frozen=True)

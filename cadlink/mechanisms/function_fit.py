@@ -3,7 +3,9 @@
 The frame is 1, and angles are radians.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +14,7 @@ from cadlink.core.arrays import Reals
 
 # With free start angles: the starts tried to each side, how many are polished, and the longest link over the shortest.
 GRID, POLISHED, MOST_RATIO = 48, 10, 20.0
+TRIED_SIZES = 12
 # In degrees: a fit keeps at least this transmission angle, unless more is asked for.
 LEAST_ANGLE = 1.0
 
@@ -69,6 +72,15 @@ def _by_freudenstein(
     return FunctionFit(1 / first, math.sqrt(squared), 1 / second, input_shift, output_shift, branch)
 
 
+def _by_trial(inputs: Reals, outputs: Reals) -> Iterator[FunctionFit]:
+    """His equation weighs the errors unevenly, and may lead to a poor valley. These cover all usual sizes."""
+    sizes = np.outer([1, -1], np.geomspace(0.1, 6, TRIED_SIZES)).ravel().tolist()
+    for crank, rocker in itertools.product(sizes, sizes):
+        a, b = crank * np.exp(1j * inputs), 1 + rocker * np.exp(1j * outputs)
+        branch = math.copysign(1, ((b - a) / (1 - a)).imag.sum())
+        yield FunctionFit(crank, float(np.abs(b - a).mean()), rocker, 0, 0, branch)
+
+
 @np.errstate(all="ignore")
 def best_fit(
     inputs: Reals, outputs: Reals, free_start: bool, least_angle: float | None
@@ -104,8 +116,8 @@ def best_fit(
                 [unknowns[-1] - errors, unknowns[-1] + errors, margins(fit_of(unknowns)) - 1e-9]
             )
 
-        found = minimize(
-            lambda it: it[-1],
+        found = minimize(  # type: ignore[call-overload]
+            lambda it: float(it[-1]),
             np.append(values[:count], 1),
             method="SLSQP",
             constraints=NonlinearConstraint(slack, 0, np.inf),
@@ -117,4 +129,5 @@ def best_fit(
         None, (_by_freudenstein(inputs, outputs, one, other) for one in shifts for other in shifts)
     )
     fits = sorted(starts, key=rank)[:POLISHED]
+    fits += [] if free_start else sorted(_by_trial(inputs, outputs), key=rank)[:POLISHED]
     return min((it for it in (*fits, *map(polished, fits)) if margins(it).min() >= 0), key=rank, default=None)

@@ -9,22 +9,25 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cadlink.core.errors import InputError, NoSolutionError
 from cadlink.core.keys import Angle, Length
+from cadlink.core.units import angle_text
 from cadlink.kinematics.assembling import moving
 from cadlink.kinematics.motion import move, transfer
 from cadlink.mechanisms.description import design_of
 from cadlink.mechanisms.design import Design, Target
 from cadlink.mechanisms.four_bar import four_bar, require_positions, turn_mark, with_transmission_mark
-from cadlink.mechanisms.function_fit import best_fit
+from cadlink.mechanisms.function_fit import MOST_RATIO, best_fit
 from cadlink.mechanisms.record import Example, MechanismType
 from cadlink.mechanisms.requirements import checked_angle_limit, require_angle
 
+# Of the rocker's swing: a poor error.
+POOR_SHARE = 0.05
 ADVICE = "shift all input_angles, or all output_angles, by the same amount"
 MOST_PAIRS = 500
 
@@ -134,15 +137,25 @@ def function_generator(
         replace(
             design,
             quality={key: design.quality[key] for key in ("min_transmission_angle", "grashof")}
-            | ({"max_error": max(errors)} if fitted else {}),
-            targets=tuple(map(Target, inputs, errors)) if fitted else (),
+            | ({"max_error": max(map(abs, errors))} if fitted else {}),
+            targets=tuple(
+                Target(at, abs(it), overshoot=it) for at, it in zip(inputs, errors, strict=True) if fitted
+            ),
             warnings=tuple(
                 f"the {name} points the other way: its angles are those asked for, plus 180°"
                 for name in turned
-            ),
+            )
+            + tuple(_fit_warnings(design, max(map(abs, errors)), float(np.ptp(outputs))) if fitted else ()),
             marks=(*design.marks, *marks),
         )
     )
+
+
+def _fit_warnings(design: Design, error: float, swing: float) -> Iterator[str]:
+    if error > POOR_SHARE * swing:
+        yield f"no four-bar was found that follows these angles well: this one misses by up to {angle_text(error)}"
+    if (ratio := max(design.dimensions.values()) / min(design.dimensions.values())) > 2 * MOST_RATIO:
+        yield f"the longest link is {ratio:.0f} times the shortest; free_start = true may give a better one"
 
 
 def _exact(inputs: list[float], outputs: list[float]) -> list[float]:
@@ -171,7 +184,7 @@ def _fitted(
         shifts, lengths = shifts + np.where(np.less(lengths, 0), 180, 0), np.abs(lengths).tolist()
         firsts = np.array([inputs[0], outputs[0]])
         shifts = (shifts + firsts) % 360 - firsts
-    missed = np.where(np.abs(errors) > 1e-7, np.abs(errors), 0)
+    missed = np.where(np.abs(errors) > 1e-7, errors, 0)
     return (
         lengths[0],
         lengths[1],

@@ -141,7 +141,10 @@ class Sample:
         return np.union1d(np.linspace(ends[0], ends[1], 2 * STEPS + 1), [first, last])
 
     def _position_error(self) -> Figure:
-        steps, output = self._at(np.array([value for _, value in self.design.stations])), self.linkage.output
+        """With the design's own error, where it has one."""
+        own = [(it.input, it.overshoot) for it in self.design.targets[:: 1 + len(self.design.targets) // 200]]
+        inputs, misses = np.array(own or [(value, 0.0) for _, value in self.design.stations]).T
+        steps, output = self._at(inputs), self.linkage.output
         x, y = (
             (self._along(steps, None), np.zeros(steps.radii.shape, complex))
             if output.direction is None
@@ -149,7 +152,7 @@ class Sample:
         )
         band = self._band(steps, largest_gain(x, y))
         return lambda errors, side: (
-            np.hypot(_values(x, errors), _values(y, errors)) + max(side, 0) * band
+            np.hypot(misses + _values(x, errors), _values(y, errors)) + max(side, 0) * band
         ).max(axis=1)
 
     def _target_error(self) -> Figure:
@@ -216,6 +219,7 @@ class Sample:
             low, high = np.quantile(values, [0, 0.99] if one_sided else [0.005, 0.995]).tolist()
             least, most = (self._worst(figure, side, with_play=measure == "ratio") for side in (-1, 1))
             nominal = float(figure(np.zeros_like(self.errors[:1]), 0)[0])
+            nominal = nominal if nominal > 1e-9 * (self.linkage.size if measure == "length" else 1) else 0.0
             worst = min(least, float(values.min())), max(most, float(values.max()))
             found[name] = Spread(nominal, worst, (low, high), measure, one_sided)
         return found

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.arrays import Flags, Points, Reals
 from cadlink.geometry.approach import Approach
 from cadlink.geometry.clearance import Clearance, Collision, approaches_of
-from cadlink.geometry.contour import as_points, bounds_of, mapped, xy
+from cadlink.geometry.contour import as_points, bounds_of, joined, mapped, xy
 from cadlink.geometry.depths import Prism
 from cadlink.geometry.regions import Obstacle
 from cadlink.geometry.shapes import Shape
@@ -23,6 +24,8 @@ from cadlink.tolerances.bound import WAYS, Deviations, Steps, largest_gain, supp
 from cadlink.tolerances.budget import Budget
 
 MOST_HALVINGS, MOST_CELLS, WITNESS_ROUNDS = 8, 4000, 3
+# Over how far a part may stray: a gain of the bound that is not worth another halving.
+SMALL_GAIN = 0.005
 
 
 def outline_slack(budget: Budget, body: str) -> float:
@@ -72,7 +75,8 @@ class _Search:
     approach: Approach
     deviations: Deviations
     budget: Budget
-    edges: shapely.STRtree
+    # The obstacle's edges, prepared.
+    edges: BaseGeometry
     precision: float
 
     def _rims(self, steps: np.ndarray, local: Points) -> Points:
@@ -95,7 +99,8 @@ class _Search:
             for pose in (sweep.pose(move(sweep.linkage, it)) for it in (starts, ends)):
                 corners.append((pose.origin.value + pose.rotation.value * local)[:, None] + rim)
         hulls = shapely.convex_hull(shapely.linestrings(xy(np.concatenate(corners, axis=1))))
-        gaps = self.edges.query_nearest(hulls, return_distance=True, all_matches=False)[1]
+        gaps = shapely.length(shapely.shortest_line(self.edges, hulls))
+        gaps[shapely.intersects(self.edges, hulls)] = 0
         bends, rows = np.minimum(*sweep.bends(starts, ends)), np.arange(len(edges))
         return np.asarray(gaps - np.maximum(*(bends[rows, it] for it in sides)) - self.approach.radii)
 
@@ -174,7 +179,7 @@ class _Search:
             if (
                 halvings == MOST_HALVINGS
                 or near.sum() > MOST_CELLS
-                or gaps[worst] - before < self.precision / 4
+                or gaps[worst] - before < max(self.precision / 4, SMALL_GAIN * reach.max())
             ):
                 near[:] = False
             lower, before = min(lower, float(gaps[~near].min(initial=math.inf))), gaps[worst]
@@ -184,9 +189,11 @@ class _Search:
         return min(lower, best.gap), best
 
 
-def _edge_tree(target: Shape) -> shapely.STRtree:
+def _edges_of(target: Shape) -> BaseGeometry:
     ends = np.stack([target.vertices, target.vertices[target.following]], axis=1)
-    return shapely.STRtree(np.asarray(shapely.linestrings(xy(ends))))
+    edges = joined(np.asarray(shapely.linestrings(xy(ends))))
+    shapely.prepare(edges)
+    return edges
 
 
 def flat_clearance(
@@ -201,7 +208,7 @@ def flat_clearance(
 ) -> Clearance:
     """Against a flat region that the nominal machine does not touch."""
     target, approaches = approaches_of(design, parts, obstacle, tolerance / 8)
-    edges, lower, upper, found = _edge_tree(target), math.inf, nominal.bounds[1], nominal
+    edges, lower, upper, found = _edges_of(target), math.inf, nominal.bounds[1], nominal
     for name in sorted(parts, key=lambda name: name != nominal.link):
         part, approach = parts[name], approaches[name]
         apart, error = part.depth_gap(obstacle.region), approach.sweep.shape.error + target.error

@@ -256,3 +256,34 @@ def test_a_given_crank_and_a_given_offset():
             cadlink.quick_return(**{"stroke": 200, "time_ratio": 1.2} | keys)
     with pytest.raises(cadlink.NoSolutionError, match="times the crank"):
         cadlink.crank_rocker(frame=50, crank=60, output_angle=80, time_ratio=1.1)
+
+
+def test_fit_leads_a_path_into_a_small_box():
+    points = [(0, 0), (50, -2), (100, 0), (110, 18), (75, 36), (25, 34), (-8, 16)]
+    space = cadlink.Space(inside=cadlink.Region.box(-60, -20, 170, 190), clearance=2)
+    project = cadlink.Project(
+        cadlink.path(points=points, closed=True), links=cadlink.Links(width=14), space=space
+    )
+    found = cadlink.fit(project)
+    assert found.fits
+    assert space.inside.shape().buffer(-2).contains(cadlink.envelope(found.project))
+    assert confirmed(found.project.design).max() < 6
+    kept = cadlink.fit(replace(project, fit=cadlink.Fit(keep="dimensions")))
+    xmin, ymin, xmax, ymax = cadlink.envelope(project).bounds
+    assert kept.shortfall == pytest.approx(2 + max(-60 - xmin, -20 - ymin, xmax - 170, ymax - 190), rel=0.3)
+
+
+def test_pairs_that_lead_freudenstein_astray():
+    keys = {"frame": 100, "input_angles": [40, 55, 70, 85, 100, 115, 130]}
+    design = cadlink.function_generator(**keys, output_angles=[70, 76, 88, 94, 108, 114, 128])
+    # A global optimiser finds 2.07°, with a crank of 22.8.
+    assert (design.quality["max_error"] < 2.08, design.dimensions["crank"] < 30) == (True, True)
+    made = cadlink.check(cadlink.Project(design, tolerances=cadlink.Tolerances(holes=0.05, accuracy=0.01)))
+    error = made["as_made"]["requirements"]["position_error"]
+    assert error["nominal"] == pytest.approx(design.quality["max_error"])
+    assert 2.08 < error["worst"][1] <= 2.08 + 1.25 * sum(made["as_made"]["contributions"].values())
+    assert any("accuracy asks for 0.01°" in it for it in made["warnings"])
+    same = cadlink.function_generator(
+        frame=100, input_angles=[30, 50, 70, 90], output_angles=[30, 50, 70, 90]
+    )
+    assert (same.quality["max_error"], same.dimensions["coupler"]) == (0, pytest.approx(100))

@@ -220,6 +220,8 @@ def tolerance_plots(study: Study) -> list[Plot]:
         raise InputError("a chart of tolerances needs [tolerances]")
     if not made.contributions:
         cause = "the deviation has no bound" if made.no_bound else "no tolerance moves the output"
+        if made.no_bound and made.no_bound.source:
+            cause += f". Tighten the {made.no_bound.source} first"
         raise NoSolutionError(f"there is nothing to rank: {cause}")
     output, bars = study.linkage.output, [(plain(name), it) for name, it in made.contributions.items()]
     if len(bars) > MOST_BARS:

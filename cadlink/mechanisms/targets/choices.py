@@ -1,10 +1,12 @@
 """From a problem to the four-bars among which a user chooses."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from cadlink.core.arrays import Points, Reals
+from cadlink.core.progress import report_progress
 from cadlink.mechanisms.targets.descent import feasible, polished
 from cadlink.mechanisms.targets.path_search import MOST_TARGETS, at_targets, finished, path_starts
 from cadlink.mechanisms.targets.pose_search import all_pairs, burmester_dyads, exact_four_bars, pose_starts
@@ -53,9 +55,12 @@ def burmester_verdicts(problem: Problem) -> list[tuple[FourBars, str]]:
 
 
 @np.errstate(all="ignore")
-def searched(problem: Problem, seed: int = 0) -> FourBars:
-    """All that were found to keep the limits, the best first."""
+def searched(
+    problem: Problem, seed: int = 0, rough_room: Callable[[FourBars], Reals] | None = None
+) -> FourBars:
+    """All that were found to keep the limits, the best first. `rough_room` stands in for the room at the start."""
     count = len(problem.points)
+    report_progress(0, 5)
     if problem.angles is not None and count < 5:
         found = exact_four_bars(problem, seed)
         return found[(problem.excess(found) <= 0).all(axis=1)]
@@ -63,7 +68,7 @@ def searched(problem: Problem, seed: int = 0) -> FourBars:
         none = FourBars(np.zeros((0, 5), complex), np.zeros((0, 5)))
         return sum((one for one, fault in burmester_verdicts(problem) if not fault), none)
     some, kept = problem.thinned(MOST_TARGETS)
-    starts = (path_starts if problem.angles is None else pose_starts)(replace(some, room=None), seed)
+    starts = (path_starts if problem.angles is None else pose_starts)(replace(some, room=rough_room), seed)
     if problem.room:
         # Cognates trace the same path from other pivots, so they may have the room that the first lacks.
         starts = starts + starts.cognates() if problem.angles is None else starts

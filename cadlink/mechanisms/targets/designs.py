@@ -34,6 +34,8 @@ FIGURES = {
 }
 # The limits cost much if they multiply the error by this. Over the size: an error that counts as none, and a poor one.
 COSTLY, NO_ERROR, POOR = 1.5, 1e-9, 0.05
+# Over the longest chord between two points: a path that strays further than a half circle would.
+WILD = 0.5
 
 
 def _choice(problem: Problem, one: FourBars, fault: str = "") -> Choice:
@@ -96,8 +98,8 @@ def found_design(
         ):
             warnings.append(
                 f"the limits of {angle_text(problem.least_angle)} and a link ratio of {problem.most_ratio:g} cost "
-                f"much: without them the error falls to {free / error:.0%} or less. Set min_transmission_angle "
-                "and max_link_ratio to choose"
+                f"much: without them the error falls to {max(free / error, 0.01):.0%} of this or less. Set "
+                "min_transmission_angle and max_link_ratio to choose"
             )
     else:
         if set(joints) != set(JOINTS):
@@ -113,9 +115,19 @@ def found_design(
             "no four-bar was found that follows these targets well: this one misses by up to "
             f"{number_text(worst, 3)} {units}"
         )
+    elif (between := float(design.quality.get("error_between", 0))) > WILD * _longest_chord(problem):
+        warnings.append(
+            f"between two of its points the path strays by {number_text(between, 3)} {units}; if that matters, "
+            "give more points"
+        )
     return replace(
         design, choices=tuple(others or [_choice(problem, one)]), warnings=(*warnings, *design.warnings)
     )
+
+
+def _longest_chord(problem: Problem) -> float:
+    points = np.append(problem.points, problem.points[0]) if problem.closed else problem.points
+    return float(max(np.abs(np.diff(points)).max(), POOR * problem.size))
 
 
 def _design(type: str, problem: Problem, one: FourBars, units: str) -> Design:
