@@ -12,6 +12,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.arrays import Reals
+from cadlink.core.progress import give_way
 from cadlink.geometry.approach import Approach, Nearest
 from cadlink.geometry.contour import enclosed_area
 from cadlink.geometry.depths import Prism, layers_of
@@ -71,6 +72,7 @@ def check_obstacle(
 ) -> Clearance:
     """Against a flat region. With `once`, an open verdict is left open."""
     for share in PRECISIONS:
+        give_way()
         finding = _check(design, parts, obstacle, required, tolerance * share)
         if finding.settled or once:
             break

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlink.core.arrays import Flags, Points, Reals
 from cadlink.core.errors import InputError
+from cadlink.core.progress import give_way
 from cadlink.geometry.contour import as_points, cross, rings_of, xy
 from cadlink.geometry.shapes import Outline
 from cadlink.geometry.sweep import Sweep
@@ -45,6 +46,7 @@ def link_envelope(
             f"the outline of the {body} is read to within {link.error:.2g}; "
             f"read it more finely, or set space.tolerance to {14 * link.error:.2g} or more"
         )
+    give_way()
     shape = link.shape(FLATTEN_SHARE * tolerance)
     sweep = Sweep(linkage, shape, body)
     pivots = [joint for joint in linkage.fixed if body in linkage.bodies_on(joint)]

@@ -22,6 +22,8 @@ STEPS, MOST_ROUNDS = 8, 80
 # Over the sketch's size: the longest move of one round, the miss that is left, and a joint's distance from a
 # line that counts as none. Lengths that add up to a straight bar only come within the root of the second.
 LONGEST_MOVE, MET, STRAIGHT = 0.2, 1e-12, 3e-6
+# A sketch that misses by less than this needs no steps.
+NEAR = 1e-3
 
 Places = Mapping[str, Points]
 
@@ -80,10 +82,10 @@ def dimensioned(sketch: Sketch, lengths: Mapping[str, float], angles: Mapping[st
     on_rods = [[*bars[rod], joint] for joint, (rod, _) in sketch.swivels.items()]
     given = {}
     for key, length in lengths.items():
-        joints = _joints_of(key, 2, sketch.joints, [*rigid, *sketch.cylinders.values()])
+        joints = joints_named(key, 2, sketch.joints, [*rigid, *sketch.cylinders.values()])
         given[key] = joints, replace(_length(*joints), name=f"{key} = {length:g}", value=length / size)
     for key, angle in angles.items():
-        joints = _joints_of(key, 3, sketch.joints, [*rigid, *on_rods])
+        joints = joints_named(key, 3, sketch.joints, [*rigid, *on_rods])
         given[key] = joints, replace(_angle(*joints), name=f"{key} = {angle:g}°", value=math.radians(angle))
     of_frame = [(joints, it) for joints, it in given.values() if set(joints) <= set(fixed)]
     if of_frame:
@@ -111,7 +113,7 @@ def dimensioned(sketch: Sketch, lengths: Mapping[str, float], angles: Mapping[st
 def _to_scale(sketch: Sketch, lengths: Mapping[str, float]) -> Sketch:
     """A sketch at quite another size is scaled about its first fixed joint, unless its frame stands as it is meant."""
     at, fixed = sketch.joints, list(structure_of(sketch).fixed)
-    pairs = {key: _joints_of(key, 2, at, [list(at)]) for key in lengths}
+    pairs = {key: joints_named(key, 2, at, [list(at)]) for key in lengths}
     ratios = [
         lengths[key] / abs(at[one] - at[other]) for key, (one, other) in pairs.items() if at[one] != at[other]
     ]
@@ -122,7 +124,7 @@ def _to_scale(sketch: Sketch, lengths: Mapping[str, float]) -> Sketch:
     return replace(sketch, joints={joint: origin + (point - origin) * scale for joint, point in at.items()})
 
 
-def _joints_of(key: str, count: int, known: Collection[str], members: Sequence[Sequence[str]]) -> list[str]:
+def joints_named(key: str, count: int, known: Collection[str], members: Sequence[Sequence[str]]) -> list[str]:
     """A joint's name may have a hyphen of its own."""
     parts = key.split("-")
     for cuts in itertools.combinations(range(1, len(parts)), count - 1):
@@ -205,7 +207,7 @@ def _met(
         return np.array([it.miss(places, value) for it, value in zip(dimensions, values, strict=True)])
 
     first = misses()
-    for share in np.linspace(1, 0, STEPS + 1)[1:]:
+    for share in np.linspace(1, 0, STEPS + 1)[1:] if np.abs(first).max(initial=0) > NEAR else [0]:
         for _ in range(3 if share else MOST_ROUNDS):
             if np.abs(left := misses() - share * first).max() < 1e-15:
                 break

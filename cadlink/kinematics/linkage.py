@@ -131,6 +131,8 @@ class Linkage:
     cycle: tuple[float, float] | None = None
     # Where a group may move too quickly for even steps to show it, in rising order.
     quick_inputs: tuple[float, ...] = field(default=(), repr=False)
+    # The input of the pose in which it was drawn, if it was.
+    drawn: float | None = None
 
     @property
     def turns(self) -> bool:

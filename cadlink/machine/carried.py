@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from cadlink.core.errors import InputError, about, known_name
@@ -22,17 +22,21 @@ class Cargo:
     depth: Depths | None
 
 
-def _first_pose(design: Design, link: str) -> Placement:
-    """From the link's frame to where it stands at position 1, after placement."""
-    pose, placement = move(design.linkage, design.stations[0][1]).poses[link], design.placement
+def link_pose(design: Design, link: str, value: float) -> Placement:
+    """From the link's frame to where it stands at an input, after placement."""
+    pose, placement = move(design.linkage, value).poses[link], design.placement
     turn = placement.vector(complex(pose.rotation.value[0]))
     return Placement(
         placement.mirror, math.degrees(cmath.phase(turn)), placement.point(complex(pose.origin.value[0]))
     )
 
 
-def _moved(part: Carried) -> Placement:
-    keys = part.moved or {}
+def _first_pose(design: Design, link: str) -> Placement:
+    return link_pose(design, link, design.stations[0][1])
+
+
+def moved_of(moved: Moved | None) -> Placement:
+    keys = moved or {}
     return Placement(keys.get("mirror", False), keys.get("angle", 0.0), complex(*keys.get("origin", (0, 0))))
 
 
@@ -46,22 +50,29 @@ def cargo_of(design: Design, carries: Sequence[Carried]) -> dict[str, Cargo]:
                 pose = Placement()
             if name in found or name in design.linkage.bodies:
                 raise InputError(f"the name '{name}' is taken by a link or another carried part")
-        contours = tuple(it.moved(_moved(part).point).moved(pose.unplaced) for it in region.contours)
+        contours = tuple(it.moved(moved_of(part.moved).point).moved(pose.unplaced) for it in region.contours)
         found[name] = Cargo(part.link, Drawn(contours, region.error), part.mass, region.depth)
     return found
+
+
+def moved_on(moved: Moved | None, *steps: Callable[[complex], complex]) -> Moved:
+    """The key `moved` for the same moves, and then these."""
+    points = [0j, 1 + 0j, 1j]
+    for step in (moved_of(moved).point, *steps):
+        points = list(map(step, points))
+    origin, along, across = points
+    return {
+        "mirror": ((across - origin) / (along - origin)).imag < 0,
+        "angle": round(math.degrees(cmath.phase(along - origin)), 9) + 0.0,
+        "origin": [round(it, 9) + 0.0 for it in (origin.real, origin.imag)],
+    }
 
 
 def taken_along(part: Carried, old: Design, new: Design) -> Carried:
     """The part where it stands once its link has moved from one design to the other."""
     if part.on_link:
         return part
-    moves = _moved(part).point, _first_pose(old, part.link).unplaced, _first_pose(new, part.link).point
-    origin, along, across = (moves[2](moves[1](moves[0](point))) for point in (0j, 1 + 0j, 1j))
-    moved: Moved = {
-        "mirror": ((across - origin) / (along - origin)).imag < 0,
-        "angle": round(math.degrees(cmath.phase(along - origin)), 9) + 0.0,
-        "origin": [round(it, 9) + 0.0 for it in (origin.real, origin.imag)],
-    }
+    moved = moved_on(part.moved, _first_pose(old, part.link).unplaced, _first_pose(new, part.link).point)
     return (
         part
         if moved == {"mirror": False, "angle": 0, "origin": [0, 0]} and not part.moved

@@ -92,6 +92,11 @@ def _grashof(made: Linkage) -> str | None:
     return min(lengths, key=lengths.__getitem__) if shortest + longest < short + long else "non-Grashof"
 
 
+def defining_pairs(joints: list[str]) -> list[tuple[str, str]]:
+    """Those whose distances fix a body: each further joint has one from each of the first two."""
+    return [pair for pair in itertools.combinations(joints, 2) if pair[0] in joints[:2]]
+
+
 def design_of(type: str, made: Linkage, stations: Stations, units: str, source: str) -> Design:
     """With every length that fixes a body or the frame as a dimension."""
     at = station_joints(made, stations)
@@ -99,8 +104,7 @@ def design_of(type: str, made: Linkage, stations: Stations, units: str, source: 
     marks: list[LengthMark] = []
     members = {name: list(body.joints) for name, body in made.bodies.items()} | {"": list(made.fixed)}
     for name, held in members.items():
-        # Each further joint is fixed by its distances from the first two.
-        for start, end in (pair for pair in itertools.combinations(held, 2) if pair[0] in held[:2]):
+        for start, end in defining_pairs(held):
             key = (
                 (name or "frame")
                 if len(held) == 2 and (name or "frame" not in members)

@@ -154,7 +154,8 @@ def linkage(
     if lengths or angles:
         sketch = dimensioned(sketch, lengths or {}, angles or {})
     travel, drawn = assemble(sketch, range)
-    made = replace(moving(travel, drawn, range), output=_output(travel.linkage, output, output_direction))
+    delivered = _output(travel.linkage, output, output_direction)
+    made = replace(moving(travel, drawn, range), output=delivered, drawn=drawn)
     stations = _default_stations(made) if positions is None else _named_stations(made, positions)
     design = design_of("linkage", made, stations, units, "as drawn")
     return replace(design, warnings=(*_travel_warnings(travel, made, drawn, units), *design.warnings))

@@ -1,17 +1,25 @@
 """The spec that the page holds, and what a change to one of its fields does to it."""
 
+import json
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from pydantic import BaseModel
 
 from cadlink.analysis.project import Project
 from cadlink.core.errors import InputError
-from cadlink.inputs.specs.reading import member, project_of, requirements_of, units_of
+from cadlink.inputs.specs.reading import Locator, design_of, member, project_of, requirements_of, units_of
 from cadlink.inputs.specs.saving import edited
 from cadlink.inputs.specs.toml_text import literal, parsed
+from cadlink.mechanisms.design import Design
+from cadlink.web.edit import Edit, Source
+from cadlink.web.editing import changes_of
 from cadlink.web.shelf import Shelf
+
+Files = tuple[tuple[str, str], ...]
+# These switch something on by being there, so an empty one goes.
+SWITCHES = ("hardware", "tolerances")
 
 
 class Draft(BaseModel):
@@ -20,21 +28,54 @@ class Draft(BaseModel):
     spec: str
     name: str = ""
     files: dict[str, str] = {}
-    # Dotted keys with their values, in order. Text is read as that of --set.
-    changes: list[tuple[str, Any]] = []
+    # In order: edits, and dotted keys with their values. Text is read as that of --set.
+    changes: list[tuple[str, Any] | Edit] = []
     # What a request is about: a key, or a kind of file.
     about: str = ""
+    # By which the page follows or stops a search. A request for poses stops the one that it names.
+    ticket: str = ""
 
-    def changed(self) -> "Draft":
-        text = self.spec
-        for key, value in self.changes:
-            text = edited(text, {key: literal(value) if isinstance(value, str) and key != "name" else value})
-            if key.startswith("mechanism.") and value not in (None, ""):
-                text = _without_rival(text, key.removeprefix("mechanism."))
-        return self.model_copy(update={"spec": text, "changes": []})
+    def changed(self, shelf: Shelf) -> "Draft":
+        draft = self.model_copy(update={"changes": []})
+        for step in self.changes:
+            if isinstance(step, Edit):
+                text = edited(draft.spec, changes_of(draft.source(shelf), step))
+            else:
+                text = _with_field(draft.spec, *step)
+            draft = draft.model_copy(update={"spec": text})
+        return draft
 
     def project(self, shelf: Shelf) -> Project:
-        return project_of(parsed(self.spec), self.name, partial(shelf.locate, self.files))
+        return _project(self.spec, self.name, tuple(self.files.items()), shelf)
+
+    def source(self, shelf: Shelf) -> Source:
+        return Source(parsed(self.spec), partial(self.project, shelf), partial(shelf.locate, self.files))
+
+
+@lru_cache(8)
+def _project(spec: str, name: str, files: Files, shelf: Shelf) -> Project:
+    """A project keeps its study, so the requests about one spec share their work."""
+
+    def solve(mechanism: dict[str, Any], units: str, _: Locator) -> Design:
+        return _design(json.dumps(mechanism, default=str), units, files, shelf)
+
+    return project_of(parsed(spec), name, partial(shelf.locate, dict(files)), solve)
+
+
+@lru_cache(16)
+def _design(mechanism: str, units: str, files: Files, shelf: Shelf) -> Design:
+    """A new housing or placement needs no new search."""
+    return design_of(json.loads(mechanism), units, partial(shelf.locate, dict(files)))
+
+
+def _with_field(text: str, key: str, value: Any) -> str:
+    text = edited(text, {key: literal(value) if isinstance(value, str) and key != "name" else value})
+    table, _, rest = key.partition(".")
+    if value not in (None, ""):
+        return _without_rival(text, rest) if table == "mechanism" else text
+    if table in SWITCHES and (key == "hardware.kind" or member(parsed(text), table) == {}):
+        return edited(text, {table: None})
+    return text
 
 
 def _without_rival(text: str, key: str) -> str:

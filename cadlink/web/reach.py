@@ -31,7 +31,7 @@ def reach_of(design: Design, key: str, give_way: Callable[[], None]) -> dict[str
     `give_way` is called before each trial, and may raise.
     """
     value = present_values(design).get(key)
-    if value is None:
+    if value is None or design.problem:
         return None
     rival = TYPES[design.type].rival({**design.requirements, key: value}, key)
 

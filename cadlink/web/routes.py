@@ -19,10 +19,10 @@ from cadlink.analysis.study import Study
 from cadlink.analysis.summary import miss_text
 from cadlink.core.errors import CadlinkError, InputError, fault_text
 from cadlink.core.files import shipped, template
+from cadlink.core.progress import Progress, watched
 from cadlink.export import colors
 from cadlink.fitting.fit import fit
 from cadlink.inputs.specs.reading import MOST_MEGABYTES
-from cadlink.inputs.specs.toml_text import parsed
 from cadlink.inputs.specs.writing import starter_spec
 from cadlink.inputs.text import decoded
 from cadlink.mechanisms.record import TYPES
@@ -30,9 +30,12 @@ from cadlink.web.downloads import download
 from cadlink.web.draft import Draft
 from cadlink.web.form import form_of
 from cadlink.web.guard import guarded
+from cadlink.web.housing_file import file_view
 from cadlink.web.reach import reach_of
-from cadlink.web.scene import details_of, scene_of, table_of
+from cadlink.web.scene import details_of, poses_of, scene_of, table_of
+from cadlink.web.searches import Searches, StoppedError, refuse_to_search
 from cadlink.web.shelf import Shelf
+from cadlink.web.sketch import lack_of, outlines_of, sketch_of
 
 MOST_UPLOAD_MEGABYTES = 32
 # Python would ask the Windows registry, where .js is often text/plain.
@@ -41,10 +44,6 @@ MEDIA = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".s
 
 class _TooLargeError(InputError):
     pass
-
-
-class _OvertakenError(Exception):
-    """Ends slow work that a newer change has made useless."""
 
 
 async def _body(request: Request, megabytes: int) -> bytes:
@@ -79,25 +78,47 @@ def _endpoint(
     return respond
 
 
-def _scene(draft: Draft, shelf: Shelf) -> dict[str, Any]:
-    """As much as can be had: a spec without a solution still has its fields."""
+def _shown(draft: Draft, shelf: Shelf, view: Callable[[Study], dict[str, Any]]) -> dict[str, Any]:
+    """As much as can be had: a spec without a solution still has its fields and its sketch."""
     reply: dict[str, Any] = {}
     try:
-        draft = draft.changed()
-        reply["spec"] = draft.spec
-        reply["form"] = form_of(parsed(draft.spec))
-        reply["scene"] = scene_of(Study.of(draft.project(shelf)))
+        draft = draft.changed(shelf)
+        reply["spec"], source = draft.spec, draft.source(shelf)
+        reply["form"] = form_of(source)
+        reply["sketch"] = sketch_of(source)
+        if view is scene_of:
+            reply["outlines"] = outlines_of(source)
+        if lack := lack_of(source):
+            raise InputError(lack)
+        reply["scene"] = view(Study.of(draft.project(shelf)))
     except CadlinkError as error:
         reply["error"] = str(error).removeprefix("mechanism: ")
+    except StoppedError:
+        reply["unsearched"] = True
     return reply
+
+
+def _poses(draft: Draft, shelf: Shelf) -> dict[str, Any]:
+    """It never waits for a search."""
+    with watched(refuse_to_search):
+        return _shown(draft, shelf, poses_of)
 
 
 def _reach(draft: Draft, shelf: Shelf, give_way: Callable[[], None]) -> dict[str, Any]:
     return {"reach": reach_of(draft.project(shelf).design, draft.about.removeprefix("mechanism."), give_way)}
 
 
-def _fit(draft: Draft, shelf: Shelf, give_way: Callable[[], None]) -> dict[str, Any]:
-    found = fit(draft.changed().project(shelf), progress=lambda done, total: give_way())
+def _fit(draft: Draft, shelf: Shelf, progress: Progress) -> dict[str, Any]:
+    project = draft.changed(shelf).project(shelf)
+    # The fit tells its own progress, and the searches within it only look for a stop.
+    last = 0, 1
+
+    def tell(done: int, total: int) -> None:
+        nonlocal last
+        progress(*(last := (done, total)))
+
+    with watched(lambda done, total: progress(*last)):
+        found = fit(project, progress=tell)
     miss = (
         None
         if found.fits
@@ -110,7 +131,7 @@ def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIAp
     examples = {path.stem: path for path in sorted(shipped("examples").glob("*.toml"))}
     pages = {f"/{path.name}": path for path in template("page").iterdir() if path.suffix in MEDIA}
     pages["/"] = pages.pop("/index.html")
-    one_download, scenes = threading.Lock(), 0
+    one_download, scenes, searches = threading.Lock(), 0, Searches()
 
     def opened(request: Request, _: bytes) -> dict[str, Any]:
         if example := examples.get(request.query_params.get("example", "")):
@@ -134,28 +155,50 @@ def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIAp
             else {"token": shelf.add(name, body)}
         )
 
+    def poses(draft: Draft, shelf: Shelf) -> dict[str, Any]:
+        nonlocal scenes
+        scenes += 1
+        searches.stop(draft.ticket)
+        return _poses(draft, shelf)
+
     def scene(draft: Draft, shelf: Shelf) -> dict[str, Any]:
         nonlocal scenes
         scenes += 1
-        return _scene(draft, shelf)
+        with searches.followed(draft.ticket):
+            return _shown(draft, shelf, scene_of)
 
     def giving_way(
         answer: Callable[[Draft, Shelf, Callable[[], None]], Any],
     ) -> Callable[[Draft, Shelf], Any]:
-        """The reply is empty if another change comes first."""
+        """The reply is empty if it is stopped, or if another change comes first."""
 
         def unless_overtaken(draft: Draft, shelf: Shelf) -> Any:
             before = scenes
 
             def give_way() -> None:
                 if scenes != before:
-                    raise _OvertakenError
+                    raise StoppedError
 
-            with suppress(_OvertakenError):
+            with suppress(StoppedError):
                 return answer(draft, shelf, give_way)
             return {}
 
         return unless_overtaken
+
+    def fitted(draft: Draft, shelf: Shelf, give_way: Callable[[], None]) -> dict[str, Any]:
+        with searches.followed(draft.ticket) as report:
+
+            def progress(done: int, total: int) -> None:
+                give_way()
+                report(done, total)
+
+            return _fit(draft, shelf, progress)
+
+    def searching(request: Request, _: bytes) -> dict[str, Any]:
+        ticket = request.query_params.get("ticket", "")
+        if "stop" in request.query_params:
+            searches.stop(ticket)
+        return {"share": searches.share(ticket)}
 
     def downloaded(draft: Draft, shelf: Shelf) -> bytes:
         with one_download:
@@ -177,11 +220,14 @@ def application(shelf: Shelf, start: dict[str, Any] | None, port: int) -> ASGIAp
         Route("/api/setup", _endpoint(setup), methods=["POST"]),
         Route("/api/open", _endpoint(opened), methods=["POST"]),
         Route("/api/upload", _endpoint(upload, MOST_UPLOAD_MEGABYTES), methods=["POST"]),
+        Route("/api/search", _endpoint(searching), methods=["POST"]),
+        about_draft("poses", poses),
         about_draft("scene", scene),
+        about_draft("file", lambda draft, shelf: file_view(draft.changed(shelf).source(shelf), draft.about)),
         about_draft("details", lambda draft, shelf: details_of(Study.of(draft.project(shelf)))),
         about_draft("table", lambda draft, shelf: table_of(Study.of(draft.project(shelf)))),
         about_draft("reach", giving_way(_reach)),
-        about_draft("fit", giving_way(_fit)),
+        about_draft("fit", giving_way(fitted)),
         about_draft("download", downloaded),
     ]
     return guarded(Starlette(routes=routes), port)

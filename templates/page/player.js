@@ -1,27 +1,38 @@
 // Which pose is shown: by the clock, the scrubber, a position's button, or a graph.
 
-import { $ } from "./dom.js";
+import { $, control } from "./dom.js";
 import { drawPlot } from "./plot.js";
+
+/** @import { Stage } from "./stage.js" */
+/** @import { Scene } from "./types.js" */
+/** @typedef {(scene: Scene) => number} Finder Finds a pose in each new scene. */
 
 const LOOP_SECONDS = 4;
 
 export class Player {
   #share = 0;
-  // While paused: how the pose is found in each new scene.
-  #held = null;
-  #graphs = [];
+  /** @type {Finder} While it is paused. */ #held = null;
+  // Whether it is paused only while the pointer, the focus or a tool is on the mechanism.
+  #lingering = false;
+  /** @type {ReturnType<typeof drawPlot>[]} */ #graphs = [];
 
+  /** @param {Stage} stage */
   constructor(stage) {
     this.stage = stage;
     $("#play").onclick = () => this.toggle();
-    $("#scrub").oninput = ({ target }) => this.#holdAt(target.valueAsNumber);
-    $("#worst").onclick = () => this.#hold((scene) => scene.verdict?.pose ?? 0);
-    for (const button of document.querySelectorAll("[data-station]")) button.onclick = () => this.jump(button.dataset.station);
-    new ResizeObserver(() => this.scene && this.show(this.scene)).observe($("#graphs"));
+    $("#scrub").oninput = () => stage.scene && this.#hold(this.#finder(control("#scrub").valueAsNumber));
+    $("#worst").onclick = () => this.#hold((scene) => scene.verdict?.pose ?? Math.min(stage.pose, scene.inputs.length - 1));
+    for (const station of [0, 1, 2]) $(`[data-station="${station}"]`).onclick = () => this.jump(station);
+    new ResizeObserver(() => {
+      this.size = [$("#graphs").clientWidth, $("#graphs").clientHeight];
+      this.show();
+    }).observe($("#graphs"));
+    this.size = [$("#graphs").clientWidth, $("#graphs").clientHeight];
     if (matchMedia("(prefers-reduced-motion)").matches) this.jump(0);
     let last = 0;
+    /** @type {(now: number) => void} */
     const tick = (now) => {
-      if (!this.#held && this.scene) {
+      if (!this.#held) {
         this.#share = (this.#share + Math.min(0.1, (now - last) / 1000) / LOOP_SECONDS) % 1;
         this.#draw();
       }
@@ -31,57 +42,77 @@ export class Player {
     requestAnimationFrame(tick);
   }
 
-  show(scene) {
-    this.scene = scene;
-    const root = $("#graphs");
-    this.#graphs = scene.graphs.map((plot) => drawPlot(plot, (root.clientWidth - 12) / 4, root.clientHeight - 36, true));
-    root.replaceChildren(...this.#graphs.map((it) => it.element));
+  show() {
+    const { scene } = this.stage;
+    this.#graphs = scene?.graphs.map((plot) => drawPlot(plot, (this.size[0] - 12) / 4, this.size[1] - 36, true)) ?? [];
+    $("#graphs").replaceChildren(...this.#graphs.map((it) => it.element));
+    if (!scene) return;
     for (const { element, inputAt } of this.#graphs) {
       element.onpointerdown = element.onpointermove = (event) => {
         if (event.type === "pointerdown") element.setPointerCapture(event.pointerId);
-        if (!element.hasPointerCapture(event.pointerId)) return;
-        const at = inputAt(event);
-        this.#holdAt(nearest(scene.inputs, at));
+        if (element.hasPointerCapture(event.pointerId)) this.#hold(this.#finder(nearest(scene.inputs, inputAt(event))));
       };
     }
-    $("#scrub").max = scene.inputs.length - 1;
-    $("#worst").disabled = !scene.verdict;
+    control("#scrub").max = String(scene.inputs.length - 1);
+    control("#worst").disabled = !scene.verdict;
     this.#draw();
   }
 
+  /** @param {number} station */
   jump(station) {
     this.#hold((scene) => scene.stations[station]);
   }
 
   toggle() {
-    if (!this.scene) return;
-    if (!this.#held) return this.#holdAt(this.pose);
-    const { loop } = this.scene;
+    if (!this.#held || this.#lingering) return this.#hold(this.#finder(this.stage.pose));
+    this.#resume();
+  }
+
+  /** @param {boolean} lingers */
+  linger(lingers) {
+    if (lingers && !this.#held) this.#hold(this.#finder(this.stage.pose), true);
+    else if (!lingers && this.#lingering) this.#resume();
+  }
+
+  /** The pose on screen stays until an edit's reply, which draws the linkage anew in that pose. */
+  awaitRedrawn() {
+    const { scene: old, pose } = this.stage;
+    if (this.#held) this.#held = (scene) => (scene === old ? pose : scene.drawn_pose);
+  }
+
+  #resume() {
+    const { scene, pose } = this.stage;
     // After a pause it goes on the way that it went.
-    if (loop[Math.floor(this.#share * loop.length)] !== this.pose) this.#share = nearest(loop, this.pose) / loop.length;
+    if (scene && scene.loop[Math.floor(this.#share * scene.loop.length)] !== pose) this.#share = nearest(scene.loop, pose) / scene.loop.length;
     this.#hold(null);
   }
 
-  #holdAt(pose) {
-    const share = pose / (this.scene.inputs.length - 1);
-    this.#hold((scene) => Math.round(share * (scene.inputs.length - 1)));
+  /** @param {number} pose @returns {Finder} For the same share of the motion. */
+  #finder(pose) {
+    const old = this.stage.scene?.inputs ?? [0, 1];
+    const share = ((old[pose] ?? 0) - old[0]) / (old.at(-1) - old[0]);
+    return ({ inputs }) => nearest(inputs, inputs[0] + share * (inputs.at(-1) - inputs[0]));
   }
 
-  #hold(find) {
-    this.#held = find;
-    $("#play").textContent = find ? "Play" : "Pause";
-    if (this.scene) this.#draw();
+  /** @param {Finder} find */
+  #hold(find, lingering = false) {
+    [this.#held, this.#lingering] = [find, lingering];
+    $("#play").textContent = find && !lingering ? "Play" : "Pause";
+    document.body.classList.toggle("playing", !find);
+    this.#draw();
   }
 
   #draw() {
-    const { scene } = this;
-    this.pose = this.#held ? this.#held(scene) : scene.loop[Math.floor(this.#share * scene.loop.length)];
-    for (const view of [this.stage, ...this.#graphs]) view.showPose(this.pose);
-    $("#scrub").value = this.pose;
-    $("#input").textContent = scene.input_texts[this.pose];
+    const { scene } = this.stage;
+    if (!scene) return;
+    const pose = this.#held ? this.#held(scene) : scene.loop[Math.floor(this.#share * scene.loop.length)];
+    for (const view of [this.stage, ...this.#graphs]) view.showPose(pose);
+    control("#scrub").valueAsNumber = pose;
+    $("#input").textContent = scene.input_texts[pose];
   }
 }
 
+/** @type {(values: number[], wanted: number) => number} */
 function nearest(values, wanted) {
   const distances = values.map((it) => Math.abs(it - wanted));
   return distances.indexOf(Math.min(...distances));

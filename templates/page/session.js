@@ -1,80 +1,136 @@
-// The spec that is being edited, and the talk with the server.
-// One scene is asked for at a time, and changes gather meanwhile, so replies cannot pass each other.
+// The spec that is being edited, with its history.
+// Changes go to the server one at a time, and bring back poses. When they rest, the proof follows.
 
-export async function ask(route, body) {
-  const raw = body instanceof Blob;
-  const reply = await fetch(`api/${route}`, { method: "POST", body: raw ? body : JSON.stringify(body ?? {}) }).catch(() => {
-    throw new Error("The server does not answer. Is cadlink serve still running?");
-  });
-  if (!reply.ok) throw new Error((await reply.json()).error);
-  return reply.headers.get("content-type").includes("json") ? reply.json() : reply.blob();
-}
+import { pause } from "./dom.js";
+import { ask, search } from "./server.js";
 
-const UNDO_PAUSE = 700;
+/** @import { Changes, Draft, Edit, Reply } from "./types.js" */
+/**
+ * @typedef {object} Options
+ * @property {unknown} [gesture] The steps of one gesture each start from the spec before it, and are undone as one.
+ * @property {boolean} [joins] It is undone with the change before it.
+ * @property {Draft["files"]} [files] Files that it adds.
+ * @typedef {Options & {steps?: ([string, any] | Edit)[], draft?: Draft, fresh?: boolean, back?: boolean}} Job
+ * @typedef {{key?: string, fresh: boolean, latest: boolean, proved: boolean}} Occasion `fresh`: another spec. `latest`: no change waits.
+ */
+
+// In ms: changes to one field within this are one gesture, and a gesture rests this long before its proof.
+const [GESTURE_PAUSE, REST] = [700, 70];
 
 export class Session {
-  draft = null; // spec, name and files, with the changes that the server has taken
-  shown = null; // the last draft that had a design
-  version = 0; // counts the edits: a slower reply is dropped if this has moved on
-  history = [];
-  #pending = [];
-  #flight = null;
-  #lastEdit = 0;
+  /** @type {Draft} */ draft = null;
+  /** @type {Draft} The last draft that had a design. */ shown = null;
+  /** @type {Draft[]} */ past = [];
+  /** @type {Draft[]} */ future = [];
+  // Counts the changes: a slower reply is dropped if this has moved on.
+  version = 0;
+  /** @type {Job[]} */ #queue = [];
+  /** @type {{gesture: unknown, draft: Draft, recorded: boolean}} */ #start = null;
+  /** @type {Promise<void>} */ #posing = null;
+  /** @type {Promise<void>} */ #proving = null;
+  #ticket = "";
+  #typing = { keys: "", time: 0 };
+  #fresh = false;
 
-  // `onReply(reply, { key, fresh, latest })`: the key last changed, whether the spec is another, and whether no edit waits.
-  constructor(onReply) {
+  /** @param {(reply: Reply, occasion: Occasion) => void} onReply @param {() => void} onChange */
+  constructor(onReply, onChange) {
     this.onReply = onReply;
+    this.onChange = onChange;
   }
 
-  open(draft, { fresh = true, undoable = true, changes = {} } = {}) {
-    if (this.draft && undoable) this.history.push(this.draft);
-    this.draft = draft;
-    this.fresh ||= fresh;
-    this.#pending = Object.entries(changes);
-    this.#lastEdit = 0;
-    this.#refresh();
+  /** @param {Draft} draft @param {{fresh?: boolean, changes?: Changes}} options */
+  open(draft, { fresh = true, changes = {} } = {}) {
+    this.#push({ draft, fresh, steps: Object.entries(changes) });
   }
 
-  // A value of null takes the key away. Edits in quick succession are one step to undo.
-  change(changes) {
-    if (performance.now() - this.#lastEdit > UNDO_PAUSE) this.history.push(this.draft);
-    this.#lastEdit = performance.now();
-    for (const [key, value] of Object.entries(changes)) {
-      if (value !== null) this.#pending = this.#pending.filter(([other, old]) => other !== key || old === null);
-      this.#pending.push([key, value]);
-    }
-    this.#refresh();
+  /** @param {Changes} changes @param {Options} options */
+  change(changes, options = {}) {
+    const [keys, time] = [Object.keys(changes).join(), performance.now()];
+    const goesOn = keys === this.#typing.keys && time - this.#typing.time < GESTURE_PAUSE;
+    this.#typing = Object.assign(goesOn ? this.#typing : { keys, time }, { time });
+    this.#push({ gesture: this.#typing, ...options, steps: Object.entries(changes) });
+  }
+
+  /** @param {Edit} edit @param {Options} options */
+  edit(edit, options = {}) {
+    this.#push({ ...options, steps: [edit] });
   }
 
   undo() {
-    if (this.history.length) this.open(this.history.pop(), { fresh: false, undoable: false });
+    this.#push({ back: true });
   }
 
-  settled() {
-    return this.#flight;
+  redo() {
+    this.#push({ back: false });
   }
 
-  #refresh() {
+  /** Until every change is shown, with its proof. */
+  async settled() {
+    while (this.#posing ?? this.#proving) await (this.#posing ?? this.#proving);
+  }
+
+  /** @param {Job} job */
+  #push(job) {
+    if (job.gesture && job.gesture === this.#queue.at(-1)?.gesture) this.#queue.pop();
+    this.#queue.push(job);
     this.version++;
-    this.#flight ??= this.#run();
+    this.onChange();
+    this.#posing ??= this.#pose();
   }
 
-  async #run() {
-    document.body.classList.add("waiting");
+  /** @param {Job} job @returns {Draft} What its steps apply to. */
+  #base({ back, gesture, joins, draft, files }) {
+    if (back !== undefined) {
+      const [from, to] = back ? [this.past, this.future] : [this.future, this.past];
+      this.#start = null;
+      if (from.length) to.push(this.draft);
+      return from.pop() ?? this.draft;
+    }
+    if (!gesture || gesture !== this.#start?.gesture) this.#start = { gesture, draft: this.draft, recorded: joins || !this.draft };
+    return draft ?? { ...this.#start.draft, files: { ...this.#start.draft.files, ...files } };
+  }
+
+  async #pose() {
+    let [key, rests] = ["", false];
     try {
-      for (let sent; sent !== this.version; ) {
-        sent = this.version;
-        const [draft, changes] = [this.draft, this.#pending.splice(0)];
-        const reply = await ask("scene", { ...draft, changes }).catch((error) => ({ error: error.message }));
-        if (draft !== this.draft) continue;
-        this.draft = { ...draft, spec: reply.spec ?? draft.spec };
+      for (let job; (job = this.#queue.shift()); ) {
+        const [base, last] = [this.#base(job), job.steps?.at(-1)];
+        // The ticket stops the proof that this change makes useless.
+        /** @type {Reply} */
+        const reply = await ask("poses", { ...base, changes: job.steps, ticket: this.#ticket }).catch((error) => ({ error: error.message }));
+        this.draft = { ...base, spec: reply.spec ?? base.spec };
+        if (this.#start && !this.#start.recorded && JSON.stringify(this.draft) !== JSON.stringify(this.#start.draft)) {
+          this.past.push(this.#start.draft);
+          [this.future, this.#start.recorded] = [[], true];
+        }
+        if (job.fresh) [this.#fresh, this.shown] = [true, null];
         if (reply.scene) this.shown = this.draft;
-        this.onReply(reply, { key: changes.at(-1)?.[0], fresh: this.fresh, latest: sent === this.version });
-        if (reply.scene) this.fresh = false;
+        [key, rests] = [Array.isArray(last) ? last[0] : "", Boolean(job.gesture)];
+        this.onReply(reply, { key, fresh: this.#fresh, latest: !this.#queue.length, proved: false });
       }
     } finally {
-      this.#flight = null;
-      document.body.classList.remove("waiting");
+      this.#posing = null;
     }
+    const proving = this.#prove(this.#proving, key, rests).finally(() => {
+      if (this.#proving === proving) this.#proving = null;
+    });
+    this.#proving = proving;
+  }
+
+  /** @param {Promise<void>} before @param {string} key @param {boolean} rests */
+  async #prove(before, key, rests) {
+    const { version, draft, shown } = this;
+    await Promise.all([before, pause(rests ? REST : 0)]);
+    if (version !== this.version) return;
+    this.#ticket = crypto.randomUUID();
+    /** @type {(it: Draft) => Promise<Reply>} */
+    const proved = (it) => search("scene", it, this.#ticket).catch((error) => ({ spec: it.spec, error: error.message }));
+    const reply = await proved(draft);
+    if (reply.scene) this.shown = draft;
+    // The design that stays on screen needs its own verdict.
+    else if (reply.error && shown && shown !== draft && version === this.version) reply.scene = (await proved(shown)).scene;
+    if (version !== this.version) return;
+    this.onReply(reply, { key, fresh: this.#fresh, latest: true, proved: true });
+    this.#fresh = false;
   }
 }

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from browsing import shows
 from support import EXAMPLES, need_module
 
 
@@ -27,3 +28,17 @@ def served(tmp_path_factory):
         finally:
             server.terminate()
         assert server.stderr.read() == ""
+
+
+@pytest.fixture
+def page(browser, served):
+    """No test may raise an error in the page, or make it ask another address."""
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 740}, reduced_motion="reduce"), []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
+    page.on("request", lambda request: served[0] in request.url or faults.append(request.url))
+    page.goto(served[0])
+    shows(page, "#verdict", "Fits")
+    yield page
+    page.close()
+    assert faults == []

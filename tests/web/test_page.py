@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import ezdxf
@@ -7,57 +6,8 @@ import pytest
 import cadlink
 from cadlink.mechanisms.record import TYPES
 
+from browsing import choose, downloaded, drop, enter, field, shows
 from support import EXAMPLES, PRESS, need_example
-
-
-@pytest.fixture
-def page(browser, served):
-    """No test may raise an error in the page, or make it ask another address."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 740}, reduced_motion="reduce"), []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
-    page.on("request", lambda request: served[0] in request.url or faults.append(request.url))
-    page.goto(served[0])
-    shows(page, "#verdict", "Fits")
-    yield page
-    page.close()
-    assert faults == []
-
-
-def shows(page, selector, text):
-    page.locator(selector, has_text=re.compile(re.escape(text).replace("\\ ", " "))).first.wait_for()
-
-
-def field(key):
-    return f'[id="{key}"]'
-
-
-def enter(page, key, text):
-    page.fill(field(key), text)
-    page.press(field(key), "Enter")
-
-
-def choose(page, type):
-    from playwright.sync_api import expect
-
-    with page.expect_response("**/api/scene"):
-        page.select_option("#type", type)
-    expect(page).to_have_title(f"{type} · cadlink", timeout=30_000)
-
-
-def downloaded(page, kind):
-    with page.expect_download() as download:
-        page.click(f'#downloads [data-kind="{kind}"]')
-    download.value.save_as(download.value.suggested_filename)
-    return Path(download.value.suggested_filename)
-
-
-def drop(page, name, text):
-    files = page.evaluate_handle(
-        "([name, text]) => { const it = new DataTransfer(); it.items.add(new File([text], name)); return it; }",
-        [name, text],
-    )
-    page.dispatch_event("#stage", "drop", {"dataTransfer": files})
 
 
 def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
@@ -165,7 +115,7 @@ def test_by_keyboard_alone(page):
     shows(page, "#table", "transmission_angle")
 
 
-@pytest.mark.parametrize("route", ["scene", "details", "fit"])
+@pytest.mark.parametrize("route", ["poses", "scene", "details", "fit"])
 def test_a_late_reply_does_not_overwrite_a_newer_one(route, page):
     page.wait_for_selector("body[data-ready]")
     held = []
@@ -202,7 +152,8 @@ def test_text_stays_text(page):
 def test_every_type_is_drawn_within_the_window(page):
     for type in list(TYPES)[::-1]:
         choose(page, type)
-        page.locator("#diagram svg").first.wait_for()
+        page.locator("#stack svg").wait_for()
+        assert page.locator("#diagram svg, #candidates svg").count()
         stage = page.locator("#stage").bounding_box()
         for link in page.locator(".link").all():
             box = link.bounding_box()

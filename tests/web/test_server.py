@@ -37,7 +37,10 @@ def test_the_routes_and_their_keys_are_the_pinned_ones(post):
         "open?type=quick-return": b"",
         "upload?name=a.toml": PRESS.encode(),
         "upload?name=a.dxf": (EXAMPLES / "housing.dxf").read_bytes(),
+        "poses": draft,
         "scene": draft,
+        "file": draft | {"about": "space.inside"},
+        "search?ticket=a": b"",
         "details": draft,
         "table": draft,
         "reach": draft | {"about": "mechanism.stroke"},
@@ -48,7 +51,11 @@ def test_the_routes_and_their_keys_are_the_pinned_ones(post):
         status, reply = post(route, body)
         assert status == 200, route
         present |= {f"{route} {key}" for key in reply}
-        present |= {f"{route} {key}.{it}" for key in ("scene", "reach") for it in reply.get(key, ())}
+        present |= {
+            f"{route} {key}.{it}"
+            for key in ("scene", "reach", "sketch", "outlines")
+            for it in reply.get(key, ())
+        }
     assert post("download", draft | {"about": "toml"}) == (200, draft["spec"].encode())
     assert sorted(present) == (Path(__file__).parents[1] / "released/routes.txt").read_text().splitlines()
 
@@ -59,6 +66,8 @@ def test_foreign_hosts_and_origins_are_refused(post, served):
     assert post("setup", Host=f"localhost:{port}", Origin=f"http://localhost:{port}")[0] == 200
     for host in (f"other.example:{port}", f"127.0.0.1.example:{port}", "127.0.0.1", ""):
         assert post("setup", Host=host)[0] == 403
+    for route in ("poses", "file", "search"):
+        assert [post(route, **it)[0] for it in ({"Host": "a.example"}, {"Origin": "null"})] == [403, 403]
     for origin in (
         "http://other.example",
         "null",
@@ -76,6 +85,8 @@ def test_a_spec_from_the_page_reaches_no_file_of_the_disk(key, post, served):
         status, reply = post("scene", {"spec": PRESS, "changes": [[key, name]], "files": {name: name}})
         assert (status, "scene" in reply) == (200, False)
         assert "cannot read" in reply["error"]
+        assert "cannot read" in post("poses", {"spec": reply["spec"], "files": {name: name}})[1]["error"]
+        assert post("file", {"spec": reply["spec"], "about": key.rpartition(".")[0]})[0] == 422
         assert (
             "drop that file on the page"
             in post("download", {"spec": reply["spec"], "about": "zip"})[1]["error"]
@@ -86,6 +97,7 @@ def test_limits_and_malformed_requests(post):
     status, reply = post("upload?name=a.dxf", bytes(32 * 2**20 + 1))
     assert (status, "32 MB" in reply["error"]) == (413, True)
     assert post("scene", b"{")[0] == 400
+    assert [post(route, bytes(4 * 2**20 + 1))[0] for route in ("poses", "file", "search")] == [413] * 3
     assert post("download", {"spec": PRESS, "about": "../x"})[0] == 422
     assert post("open?type=../common")[0] == 422
     for spec in (
@@ -98,6 +110,9 @@ def test_limits_and_malformed_requests(post):
     ):
         status, reply = post("scene", {"spec": spec})
         assert (status, bool(reply["error"])) == (200, True)
+        for edit in ("units", "obstacle", "carried", "to linkage", "pivot", "add target"):
+            changes = [{"do": edit, "name": "in" if edit == "units" else "box", "at": [[0, 0], [5, 5]]}]
+            assert post("poses", {"spec": spec, "changes": changes})[0] == 200, (spec, edit)
 
 
 def test_a_key_takes_the_place_of_its_rival_and_comments_stay(post):

@@ -33,6 +33,8 @@ REGION_KINDS = ("box", "circle", "polygon", *FORMATS)
 
 # From a file's name in a spec to its path.
 Locator = Callable[[str], Path]
+# Stands in for `design_of`.
+Solver = Callable[[dict[str, Any], str, Locator], Design]
 
 
 @dataclass(frozen=True)
@@ -116,10 +118,10 @@ def units_of(document: Mapping[str, Any]) -> str:
     return checked_units(unit_name(written) or written)
 
 
-def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
+def project_of(document: dict[str, Any], name: str, locate: Locator, solve: Solver | None = None) -> Project:
     units = units_of(document)
     spec = read_table("", SPEC_KEYS, document, units)
-    design = design_of(spec["mechanism"], units, locate).placed(**spec.get("placement", {}))
+    design = (solve or design_of)(spec["mechanism"], units, locate).placed(**spec.get("placement", {}))
     with about("space"):
         asked = Space(tolerance=spec.get("space", {}).get("tolerance"))
         files = _Files(units, locate, CURVE_SHARE * Study.of(Project(design, space=asked)).tolerance)
@@ -134,14 +136,7 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
     for key in (key for key in spec if key in TABLES and key not in (*options, "placement")):
         with about(key):
             options[key] = TABLES[key](**spec[key])
-    for key in spec.keys() & LISTS.keys():
-        options[key] = []
-        for number, keys in enumerate(spec[key], 1):
-            if key == "carries":
-                own = {it: keys.pop(it) for it in keys_of(Carried) if it in keys}
-                keys = own | {"region": _region(f"{key}.{number}", keys, files)}
-            with about(f"{key}.{number}"):
-                options[key].append(LISTS[key].parts[0].base(**keys))
+    options |= {key: _list(key, spec[key], files) for key in LISTS if key in spec}
     options["joints"] = {}
     for name_of_joint, keys in spec.get("joints", {}).items():
         with about(f"joints.{name_of_joint}"):
@@ -161,6 +156,28 @@ def project_of(document: dict[str, Any], name: str, locate: Locator) -> Project:
         with about("loads"):
             _ = Study.of(project).inertias
     return project
+
+
+def regions_of(document: Mapping[str, Any], locate: Locator) -> tuple[Space, list[Carried]]:
+    """The space and the carried parts alone, of a spec that may have no design."""
+    units = units_of(document)
+    files = _Files(units, locate, CURVE_SHARE * CURVE_TOLERANCE / MM_PER_UNIT[units])
+    space, carries = (
+        read_value(key, SPEC_KEYS[key], member(document, key, none), units)
+        for key, none in (("space", {}), ("carries", []))
+    )
+    return _space(space, files), _list("carries", carries, files)
+
+
+def _list(key: str, tables: list[dict[str, Any]], files: _Files) -> list[Any]:
+    found = []
+    for number, keys in enumerate(tables, 1):
+        if key == "carries":
+            own = {it: keys.pop(it) for it in keys_of(Carried) if it in keys}
+            keys = own | {"region": _region(f"{key}.{number}", keys, files)}
+        with about(f"{key}.{number}"):
+            found.append(LISTS[key].parts[0].base(**keys))
+    return found
 
 
 def requirements_of(mechanism: dict[str, Any], units: str) -> tuple[MechanismType, dict[str, Any]]:

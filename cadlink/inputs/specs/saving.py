@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import AoT, InlineTable
 
 from cadlink.core.errors import InputError, about
 from cadlink.core.files import PathLike, write_file
@@ -60,13 +61,28 @@ def edited(text: str, changes: Mapping[str, Any], renamed: Callable[[str], str] 
     text, closing = _closing_comments(mended(text).rstrip("\n") + ("\n" if text else ""))
     try:
         document = tomlkit.parse(text)
-        override(document, {key: _tidy(value) for key, value in changes.items()})
+        override(document, {key: _tidy(value) for key, value in changes.items()}, _put)
     except tomlkit.exceptions.TOMLKitError as error:
         raise InputError(f"it cannot be edited: {error}") from error
     for table, key in list(_file_keys(document)):
         if (name := renamed(str(table[key]))) != table[key]:
             table[key] = name
     return tomlkit.dumps(document).rstrip("\n") + "\n" + closing
+
+
+def _put(table: Any, key: Any, value: Any) -> None:
+    """A table that is there is changed in place, so that it keeps its comments and its layout."""
+    old = table[key] if isinstance(table, list) or key in table else None
+    if isinstance(old, Mapping) and isinstance(value, Mapping):
+        for name in [it for it in old if it not in value]:
+            del table[key][name]
+        for name, it in value.items():
+            _put(table[key], name, it)
+    elif isinstance(old, AoT) and isinstance(value, list) and len(old) == len(value):
+        for index, it in enumerate(value):
+            _put(old, index, it)
+    elif old is None or old != value or isinstance(old, bool) != isinstance(value, bool):
+        table[key] = toml_value(value) if isinstance(table, InlineTable) or key == "moved" else value
 
 
 def _closing_comments(text: str) -> tuple[str, str]:
@@ -95,6 +111,8 @@ def toml_value(value: Any) -> Any:
 
 
 def _tidy(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _tidy(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_tidy(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value

@@ -1,8 +1,9 @@
 """A spec's text as nested tables, with a cure for the usual slips, and with overrides applied."""
 
+import operator
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -93,7 +94,9 @@ def literal(text: str) -> Any:
         return text.strip()
 
 
-def override(document: Any, overrides: Mapping[str, Any]) -> None:
+def override(
+    document: Any, overrides: Mapping[str, Any], put: Callable[[Any, Any, Any], None] = operator.setitem
+) -> None:
     """Sets dotted keys in place. A number picks from a list, counting from 1; None or "" removes the key."""
     if not isinstance(overrides, Mapping):
         raise InputError(f'overrides are a dict, as in {{"mechanism.stroke": 250}}, not {overrides!r:.80}')
@@ -109,7 +112,7 @@ def override(document: Any, overrides: Mapping[str, Any]) -> None:
                 raise InputError(f"cannot set {dotted}: {'.'.join(path[: depth + 1])} is not a table")
         key = _member(table, last, dotted)
         if value is not None and not (isinstance(value, str) and not value):
-            table[key] = value
+            put(table, key, value)
         elif isinstance(table, list) or key in table:
             del table[key]
 
