@@ -71,6 +71,12 @@ def _design(mechanism: str, units: str, files: Files, shelf: Shelf) -> Design:
 def _with_field(text: str, key: str, value: Any) -> str:
     text = edited(text, {key: literal(value) if isinstance(value, str) and key != "name" else value})
     table, _, rest = key.partition(".")
+    searched = (
+        table == "mechanism" and rest and member(member(parsed(text), table), "type") in ("path", "motion")
+    )
+    if searched and rest not in ("joints", "candidate") and not rest.startswith("joints."):
+        # New requirements need a new search.
+        text = edited(text, {"mechanism.joints": None})
     if value not in (None, ""):
         return _without_rival(text, rest) if table == "mechanism" else text
     if table in SWITCHES and (key == "hardware.kind" or member(parsed(text), table) == {}):

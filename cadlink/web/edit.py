@@ -28,6 +28,8 @@ class Edit(BaseModel):
     name: str = ""
     value: FiniteFloat = 0
     input: FiniteFloat | None = None
+    # A point that is this near a joint means that joint.
+    reach: FiniteFloat = 0
 
     def points(self, least: int) -> list[complex]:
         if len(found := [complex(*it) for it in self.at if not isinstance(it, str)]) < least:

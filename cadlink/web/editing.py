@@ -27,8 +27,7 @@ def changes_of(source: Source, edit: Edit) -> Changes:
         pad.redraw(edit.input)
     LINKAGE_EDITS[edit.do](pad, edit)
     pad.tidy()
-    changes = pad.changes()
-    return changes if "carries" in changes else changes | _carried_on_links(source)
+    return pad.changes() | _carried_on_links(source)
 
 
 def _carried_on_links(source: Source) -> Changes:

@@ -199,7 +199,15 @@ def _control(kind: Kind, value: object) -> str:
 
 
 def _unit(kind: Kind, units: str) -> str:
-    return {"length": units, "angle": "°", "ratio": "", "travel": ""}.get(kind.measure, kind.measure)
+    own = {
+        "length": units,
+        "units/s": f"{units}/s",
+        "N/unit": f"N/{units}",
+        "angle": "°",
+        "ratio": "",
+        "travel": "",
+    }
+    return own.get(kind.measure, kind.measure)
 
 
 def _written(value: Any) -> str:

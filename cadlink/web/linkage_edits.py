@@ -5,29 +5,39 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from cadlink.core.errors import InputError, known_name
+from cadlink.core.errors import CadlinkError, InputError, known_name
 from cadlink.core.units import MM_PER_UNIT, checked_length, length_decimals
 from cadlink.inputs.text import quantity
+from cadlink.mechanisms.drawn import linkage
 from cadlink.web.edit import Edit, pair
 from cadlink.web.sketchpad import Sketchpad
 
 # A new spring's rate in N/mm, and its free length over its length as drawn.
 SPRING_RATE, SPRING_SHARE = 1.0, 0.7
+# Of its length as drawn: the most that a new cylinder retracts and extends to.
+CYLINDER_SHARES = 0.8, 1.2
 
 
 def _ends(pad: Sketchpad, edit: Edit, count: int, fixed: bool = False) -> list[str]:
-    """A point becomes a new joint."""
-    if len(set(edit.at)) != count or len(edit.at) != count:
-        raise InputError(f"this needs {count} different joints or places")
-    return [
-        known_name("joint", it, pad.joints) if isinstance(it, str) else pad.new_joint(complex(*it), fixed)
+    """A point becomes a new joint, unless one is there: the page may not have shown that yet."""
+    ends = [
+        known_name("joint", it, pad.joints)
+        if isinstance(it, str)
+        else pad.joint_near(complex(*it), edit.reach) or pad.new_joint(complex(*it), fixed)
         for it in edit.at
     ]
+    if len(set(ends)) != count or len(ends) != count:
+        raise InputError(f"this needs {count} different joints or places")
+    return ends
 
 
 def _move(pad: Sketchpad, edit: Edit) -> None:
-    """The lengths and angles that were typed follow the joint."""
+    """The lengths and angles that were typed follow the joint. In a sketch that does not move, it may join another."""
     joint = known_name("joint", edit.name, pad.joints)
+    kin = {joint}.union(*(held for held in pad.rigid if joint in held))
+    if not pad.source.project and (other := pad.joint_near(edit.points(1)[0], edit.reach, kin)):
+        pad.merge(joint, other)
+        return
     pad.joints[joint] = pad.source.own(edit.points(1)[0])
     for key, joints in pad.dimensions(pad.lengths, 2):
         if joint in joints and (length := abs(pad.place(joints[0]) - pad.place(joints[1]))):
@@ -81,8 +91,10 @@ def _joint(pad: Sketchpad, edit: Edit) -> None:
 def _pivot(pad: Sketchpad, edit: Edit) -> None:
     """On a joint, it fixes it or sets it free."""
     (joint,) = _ends(pad, edit, 1, fixed=True)
-    if isinstance(edit.at[0], str):
-        pad.fixed = [it for it in pad.fixed if it != joint] if joint in pad.fixed else [*pad.fixed, joint]
+    if joint not in pad.fixed:
+        pad.fixed.append(joint)
+    elif isinstance(edit.at[0], str):
+        pad.fixed.remove(joint)
 
 
 def _guide(pad: Sketchpad, edit: Edit) -> None:
@@ -102,8 +114,18 @@ def _guide(pad: Sketchpad, edit: Edit) -> None:
 def _cylinder(pad: Sketchpad, edit: Edit) -> None:
     driven = isinstance(pad.driver, str) and pad.driver in pad.cylinders
     pad.cylinders[name := pad.new_name("ram")] = _ends(pad, edit, 2, fixed=True)
-    if not driven:
-        pad.drive(name)
+    if driven:
+        return
+    pad.drive(name)
+    with suppress(CadlinkError):
+        # Left to itself, it would run from lock to lock.
+        made = linkage(**pad.keys(), units=pad.source.units).linkage
+        drawn, (low, high) = made.drawn or 0, sorted((made.start, made.end))
+        ends = (
+            max(CYLINDER_SHARES[0] * drawn, (drawn + low) / 2),
+            min(CYLINDER_SHARES[1] * drawn, (drawn + high) / 2),
+        )
+        pad.range = [float(f"{it:.3g}") for it in ends]
 
 
 def _spring(pad: Sketchpad, edit: Edit) -> None:

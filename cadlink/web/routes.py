@@ -17,7 +17,7 @@ from starlette.types import ASGIApp
 
 from cadlink.analysis.study import Study
 from cadlink.analysis.summary import miss_text
-from cadlink.core.errors import CadlinkError, InputError, fault_text
+from cadlink.core.errors import CadlinkError, InputError, LockError, fault_text
 from cadlink.core.files import shipped, template
 from cadlink.core.progress import Progress, watched
 from cadlink.export import colors
@@ -92,7 +92,8 @@ def _shown(draft: Draft, shelf: Shelf, view: Callable[[Study], dict[str, Any]]) 
             raise InputError(lack)
         reply["scene"] = view(Study.of(draft.project(shelf)))
     except CadlinkError as error:
-        reply["error"] = str(error).removeprefix("mechanism: ")
+        advice = ". Change range, or empty it" if isinstance(error, LockError) else ""
+        reply["error"] = str(error).removeprefix("mechanism: ") + advice
     except StoppedError:
         reply["unsearched"] = True
     return reply

@@ -2,7 +2,7 @@
 
 import itertools
 import string
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
@@ -66,6 +66,20 @@ class Sketchpad:
 
     def place(self, joint: str) -> complex:
         return complex(*self.joints[known_name("joint", joint, self.joints)])
+
+    def joint_near(self, point: complex, reach: float, but: Collection[str] = ()) -> str | None:
+        own = self.source.placement.unplaced(point)
+        gaps = {joint: abs(self.place(joint) - own) for joint in self.joints if joint not in but}
+        return min((joint for joint, gap in gaps.items() if gap <= reach), key=gaps.__getitem__, default=None)
+
+    def merge(self, joint: str, other: str) -> None:
+        """`other` takes the joint's place in all that holds it."""
+        for held in (*self.rigid, *self.cylinders.values()):
+            held[:] = [other if it == joint else it for it in held]
+        del self.joints[joint]
+
+    def keys(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self._given}
 
     def new_joint(self, point: complex, fixed: bool = False) -> str:
         letters = [
@@ -155,7 +169,10 @@ class Sketchpad:
         if self.springs != self.source.tables("springs"):
             found["springs"] = self.springs or None
         document, gone = self.source.document, self.gone
-        for name, key in (("forces", "at"), ("forces", "body"), ("carries", "link")):
+        for part in self.source.tables("carries"):
+            if (link := member(part, "link")) in gone:
+                raise InputError(f"the {link} carries a part: remove that first, or give it to another link")
+        for name, key in (("forces", "at"), ("forces", "body")):
             tables = found.get(name, self.source.tables(name)) or []
             if len(kept := [it for it in tables if member(it, key) not in gone]) < len(tables):
                 found[name] = kept or None
@@ -164,6 +181,8 @@ class Sketchpad:
                 found[name] = {
                     key: it for key, it in table.items() if not (key in gone and isinstance(it, dict))
                 }
+        if member(self.source.table("loads"), "hand") in gone:
+            found["loads.hand"] = None
         return found
 
     def lack(self) -> str | None:

@@ -57,6 +57,9 @@ export class Drags {
       this.edit(grip.edit(to), grip);
     }, () => {
       handles.held = null;
+    }, () => {
+      handles.held = null;
+      this.session.change({}, { gesture: grip });
     });
   }
 
@@ -75,7 +78,7 @@ export class Drags {
       if (turns) this.#place({ angle: angle + bearing(at) - bearing(start) }, down);
       else if (held) this.#place({ origin: shifted(origin, shifted(stage.snapped(event, shifted(held, by), pixel), held, -1)) }, down);
       else this.#place({ origin: shifted(origin, by).map((it) => onStep(it, pixel)) }, down);
-    });
+    }, null, () => this.session.change({}, { gesture: down }));
   }
 
   /** @param {Partial<Placement>} wanted @param {unknown} [gesture] */

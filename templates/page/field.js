@@ -94,6 +94,10 @@ export class Field {
     if (!this.#slider.matches(":active")) this.#slider.valueAsNumber = value;
   }
 
+  forget() {
+    if (this.data.kind === "number") this.input.placeholder = String(this.data.default ?? "");
+  }
+
   /** @param {Reach} reach */
   limit(reach) {
     const [slider, value] = [this.#slider, this.#value];

@@ -33,6 +33,10 @@ export class Form {
     for (const [key, value] of Object.entries(values)) this.#fields.get(key)?.suggest(value);
   }
 
+  forgetValues() {
+    for (const field of this.#fields.values()) field.forget();
+  }
+
   /** @param {string} key @param {Reach} reach */
   showReach(key, reach) {
     this.#fields.get(key)?.limit(reach);

@@ -77,7 +77,7 @@ export class Handles {
   }
 
   /** @param {Linkage} linkage @param {boolean} bare Whether there are no links to show. */
-  #linkage({ bodies, cylinders, springs, guides, lengths, driver, output }, bare) {
+  #linkage({ fixed, bodies, cylinders, springs, guides, lengths, driver, output }, bare) {
     /** @type {(classes: string, names: string[], data: object) => void} */
     const stick = (classes, names, data) => {
       const element = this.#below.appendChild(path(classes, "", data));
@@ -93,6 +93,7 @@ export class Handles {
       this.#placers.push((screen, at) => element.setAttribute("d", line([-60, 60].map((it) => screen(ahead(at[joint], angle, it / this.stage.view.scale))))));
     }
     for (const { joints, value, typed } of lengths.filter((it) => it.joints.every((joint) => joint in this.stage.joints))) {
+      if (joints.every((it) => fixed.includes(it))) stick("frame", joints, {});
       const text = String(rounded(value, typed ? 5 : 4));
       const put = this.#button(`length ${joints.join("-")}`, ["length", typed && "typed"], { length: JSON.stringify(joints), value: rounded(value, 7) },
         [svg("rect", { x: -3.2 * text.length - 3, y: -8, width: 6.4 * text.length + 6, height: 16, rx: 3 }), svg("text", { y: 4 }, text)]);

@@ -72,7 +72,7 @@ function show(reply, occasion) {
   stage.show(reply, occasion);
   player.show();
   const { scene } = stage;
-  if (sketch) tools.show((control("#type").value = sketch.type));
+  if (sketch) tools.show((control("#type").value = sketch.type), fresh && !proved);
   if (!proved) housings.picker.refresh();
   // A fault stays beside the field that caused it, and what a sketch lacks stands in the verdict's place.
   const known = status.problem?.error === error;
@@ -86,7 +86,10 @@ function show(reply, occasion) {
     document.title = `${scene.name} · cadlink`;
     form.showValues({ ...scene.values, ...scene.link_sizes });
     showSections($("#figures"), scene.sections);
-  } else clearResults();
+  } else {
+    form.forgetValues();
+    clearResults();
+  }
   if (unsearched) status.verdict(proved ? "The search was stopped. Any change starts it again." : "Searching…", "pending");
   else if (!scene) status.verdict(error[0].toUpperCase() + error.slice(1), "unfinished");
   else if (!form.regions.length && !scene.verdict) status.verdict(`No space is given. Drop a DXF, SVG or STEP housing of up to ${setup.upload_megabytes} MB on the page.`);

@@ -20,7 +20,7 @@ export class Player {
   constructor(stage) {
     this.stage = stage;
     $("#play").onclick = () => this.toggle();
-    $("#scrub").oninput = () => stage.scene && this.#hold(this.#finder(control("#scrub").valueAsNumber));
+    $("#scrub").oninput = () => stage.scene && this.#hold(this.#finder(this.#fromTheStart(control("#scrub").valueAsNumber)));
     $("#worst").onclick = () => this.#hold((scene) => scene.verdict?.pose ?? Math.min(stage.pose, scene.inputs.length - 1));
     for (const station of [0, 1, 2]) $(`[data-station="${station}"]`).onclick = () => this.jump(station);
     new ResizeObserver(() => {
@@ -50,7 +50,7 @@ export class Player {
     for (const { element, inputAt } of this.#graphs) {
       element.onpointerdown = element.onpointermove = (event) => {
         if (event.type === "pointerdown") element.setPointerCapture(event.pointerId);
-        if (element.hasPointerCapture(event.pointerId)) this.#hold(this.#finder(nearest(scene.inputs, inputAt(event))));
+        if (element.hasPointerCapture(event.pointerId)) this.#hold(this.#finder(nearest(scene.graphs[0].curves[0].x, inputAt(event))));
       };
     }
     control("#scrub").max = String(scene.inputs.length - 1);
@@ -80,6 +80,12 @@ export class Player {
     if (this.#held) this.#held = (scene) => (scene === old ? pose : scene.drawn_pose);
   }
 
+  /** Between a pose and its place on the scrubber, which runs as the graphs do. @param {number} pose */
+  #fromTheStart(pose) {
+    const { x } = this.stage.scene.graphs[0].curves[0];
+    return x[0] > x.at(-1) ? x.length - 1 - pose : pose;
+  }
+
   #resume() {
     const { scene, pose } = this.stage;
     // After a pause it goes on the way that it went.
@@ -107,7 +113,7 @@ export class Player {
     if (!scene) return;
     const pose = this.#held ? this.#held(scene) : scene.loop[Math.floor(this.#share * scene.loop.length)];
     for (const view of [this.stage, ...this.#graphs]) view.showPose(pose);
-    control("#scrub").valueAsNumber = pose;
+    control("#scrub").valueAsNumber = this.#fromTheStart(pose);
     $("#input").textContent = scene.input_texts[pose];
   }
 }

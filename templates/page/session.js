@@ -79,15 +79,23 @@ export class Session {
   }
 
   /** @param {Job} job @returns {Draft} What its steps apply to. */
-  #base({ back, gesture, joins, draft, files }) {
+  #base({ back, gesture, draft, files }) {
     if (back !== undefined) {
       const [from, to] = back ? [this.past, this.future] : [this.future, this.past];
       this.#start = null;
       if (from.length) to.push(this.draft);
       return from.pop() ?? this.draft;
     }
-    if (!gesture || gesture !== this.#start?.gesture) this.#start = { gesture, draft: this.draft, recorded: joins || !this.draft };
+    if (!gesture || gesture !== this.#start?.gesture) this.#start = { gesture, draft: this.draft, recorded: false };
     return draft ?? { ...this.#start.draft, files: { ...this.#start.draft.files, ...files } };
+  }
+
+  /** A gesture that ends where it began leaves no step to undo. @param {{draft: Draft, recorded: boolean}} start */
+  #record(start) {
+    const differs = JSON.stringify(this.draft) !== JSON.stringify(start.draft);
+    if (differs && !start.recorded) [this.past, this.future] = [[...this.past, start.draft], []];
+    if (!differs && start.recorded) this.past.pop();
+    start.recorded = differs;
   }
 
   async #pose() {
@@ -99,10 +107,7 @@ export class Session {
         /** @type {Reply} */
         const reply = await ask("poses", { ...base, changes: job.steps, ticket: this.#ticket }).catch((error) => ({ error: error.message }));
         this.draft = { ...base, spec: reply.spec ?? base.spec };
-        if (this.#start && !this.#start.recorded && JSON.stringify(this.draft) !== JSON.stringify(this.#start.draft)) {
-          this.past.push(this.#start.draft);
-          [this.future, this.#start.recorded] = [[], true];
-        }
+        if (this.#start?.draft && !job.joins) this.#record(this.#start);
         if (job.fresh) [this.#fresh, this.shown] = [true, null];
         if (reply.scene) this.shown = this.draft;
         [key, rests] = [Array.isArray(last) ? last[0] : "", Boolean(job.gesture)];

@@ -10,6 +10,8 @@ import { DELETE, shapeTool, TOOLS } from "./toolbox.js";
 /** @import { Spot, Tool } from "./toolbox.js" */
 /** @import { Edit, Point } from "./types.js" */
 
+// In pixels: so near a joint is on it.
+const REACH = 6;
 const THINGS = "[data-joint], [data-link], [data-guide], [data-spring], [data-target], [data-turn], [data-corner], [data-pivots], [data-length]";
 /** @type {Record<string, string>} */
 const HINTS = {
@@ -38,9 +40,9 @@ export class Tools {
     root.addEventListener("focusout", () => setTimeout(() => this.#linger()));
   }
 
-  /** @param {string} type */
-  show(type) {
-    if (type === this.#type) return;
+  /** @param {string} type @param {boolean} fresh Whether the spec is another. */
+  show(type, fresh) {
+    if (type === this.#type && !fresh) return;
     this.#type = type;
     /** @type {(text: string, title: string, onclick: (event: Event) => void) => HTMLElement} */
     const button = (text, title, onclick) => html("button", { title, onclick }, text);
@@ -49,7 +51,11 @@ export class Tools {
       own.length > 0 && html("button", { id: "move", title: "Escape", onclick: () => this.choose(null) }, "Move"),
       ...own.map(([name, tool]) => button(name, tool.hint, (event) => this.choose(tool, targetOf(event)))),
       type === "linkage" && button("Scale", "Multiply every length", (event) => this.#ask(targetOf(event), "Factor", "1", (name) => ({ do: "scale", name }))),
-      type !== "linkage" && own.length > 0 && button("Clear", "Delete all points or poses", () => this.#edit({ do: "clear targets" })),
+      type !== "linkage" && own.length > 0 && button("Clear", "Delete all points or poses", () => {
+        this.#edit({ do: "clear targets" });
+        this.choose(null);
+        this.choose(own[0][1], $("#move + button"));
+      }),
       type !== "linkage" && button("Edit as linkage", "Keep this design, and change it joint by joint", () => this.#edit({ do: "to linkage" })),
     ].filter(Boolean));
     this.choose(null);
@@ -78,7 +84,7 @@ export class Tools {
     // A linkage is drawn anew in the pose on screen.
     if (stage.sketch.linkage && edit.do !== "carried" && !edit.do.match(/obstacle|housing|scale/)) this.player.awaitRedrawn();
     stage.sketching = stage.view.chosen = edit.do !== "scale" && edit.do !== "to linkage";
-    this.session.edit(edit, { gesture });
+    this.session.edit({ ...edit, reach: REACH / stage.view.scale }, { gesture });
   }
 
   #linger() {
@@ -123,6 +129,8 @@ export class Tools {
       this.#trail(spots.at(-1).at);
     }, (event, dragged) => {
       if (tool !== this.#tool) return;
+      // A drag with a tool that takes a click was meant for something else.
+      if (dragged && tool.count === 1) return this.choose(null);
       if (dragged && spots.length < tool.count) this.#add(this.#spot(event));
       if (tool.eager || spots.length >= tool.count) this.#finish();
     });

@@ -3,7 +3,7 @@
 /** @typedef {number[]} Point x and y */
 /** @typedef {{spec: string, name: string, files: Record<string, string>}} Draft */
 /** @typedef {Record<string, any>} Changes Dotted keys. A value of null takes a key away. */
-/** @typedef {{do: string, at?: (string | Point)[], name?: string, value?: number, input?: number}} Edit */
+/** @typedef {{do: string, at?: (string | Point)[], name?: string, value?: number, input?: number, reach?: number}} Edit */
 /** @typedef {{mirror: boolean, angle: number, origin: Point}} Placement */
 /** @typedef {Record<string, string[][]>} Sections Rows of a name and a value, by heading. */
 /** @typedef {{housing: boolean, shape: string, name?: string, room?: number[], deep?: boolean}} Region */

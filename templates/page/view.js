@@ -95,8 +95,9 @@ export class View {
   /**
    * Follows a press until it ends. `move` is called only once it is more than a click.
    * @param {PointerEvent} down @param {(event: PointerEvent) => void} move @param {(event: PointerEvent, dragged: boolean) => void} [end]
+   * @param {() => void} [cancel] Escape calls it in the place of `end`.
    */
-  follow(down, move, end) {
+  follow(down, move, end, cancel) {
     const [stop, { root }] = [new AbortController(), this];
     let dragged = false;
     root.setPointerCapture(down.pointerId);
@@ -104,6 +105,12 @@ export class View {
     root.addEventListener("pointermove", (event) => {
       dragged ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) >= CLICK;
       if (dragged) move(event);
+    }, { signal: stop.signal });
+    document.addEventListener("keydown", ({ key }) => {
+      if (key !== "Escape") return;
+      stop.abort();
+      this.pressed = false;
+      if (dragged) cancel?.();
     }, { signal: stop.signal });
     for (const type of /** @type {const} */ (["pointerup", "pointercancel"])) {
       root.addEventListener(type, (event) => {

@@ -97,6 +97,13 @@ def test_the_jansen_leg_is_changed_and_nothing_is_lost(page, cli):
     example(page, "jansen-leg")
     settled(page, "jansen-1")
     before, foot = saved(page), joint(page, "foot")
+    page.mouse.move(foot.real, foot.imag)
+    page.mouse.down()
+    page.mouse.move(foot.real + 30, foot.imag)
+    page.keyboard.press("Escape")
+    page.mouse.up()
+    assert saved(page) == before
+    foot = joint(page, "foot")
     drag(page, foot, foot + 15j, foot + 20 + 25j)
     settled(page, "jansen-2")
     assert abs(joint(page, "foot") - foot - 20 - 25j) < 8
@@ -169,7 +176,6 @@ def test_two_poses_of_a_lid_give_a_hinge(page):
     settled(page)
     button(page, "Clear").click()
     shows(page, "#verdict", "2 more poses")
-    button(page, "Pose").click()
     click(page, pixel(page, 100, 0))
     settled(page)
     page.select_option("#shape-role", "carried")

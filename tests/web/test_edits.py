@@ -105,7 +105,11 @@ def test_a_flap_on_a_cylinder_with_a_spring_and_then_without(shelf):
         ("output", {"name": "plate1"}),
     )
     design = draft.project(shelf).design
-    assert (mechanism(draft)["driver"], design.dimensions["ram1 extended"]) == ("ram1", pytest.approx(500))
+    assert (mechanism(draft)["driver"], mechanism(draft)["range"], design.warnings) == (
+        "ram1",
+        [288, 430],
+        (),
+    )
     draft = after(
         shelf,
         draft.spec + "[links.plate1]\nwidth = 9\n",
@@ -193,3 +197,17 @@ def test_random_edits_give_a_spec_or_a_message(shelf):
             assert "sketch" in reply or "spec" not in reply
             solved += "scene" in reply
     assert solved > 10
+
+
+def test_points_that_meet_become_one_joint_and_a_carried_part_is_not_lost(shelf):
+    pivots = [("pivot", {"at": [it], "reach": 2}) for it in ((0, 0), (150, 0), (151, 0))]
+    bars = [
+        ("bar", {"at": it, "reach": 2})
+        for it in ([(0, 1), (0, 40)], [(1, 40), (130, 100)], [(140, 90), "B0"])
+    ]
+    draft = after(shelf, BLANK, *pivots, *bars, ("move", {"name": "C", "at": [(130, 101)], "reach": 2}))
+    assert mechanism(draft)["bodies"] == {"bar1": ["A0", "A"], "bar2": ["A", "B"], "bar3": ["B", "B0"]}
+    assert mechanism(draft)["fixed"] == ["A0", "B0"]
+    draft = after(shelf, draft, ("carried", {"name": "box", "at": [(0, 40), (9, 50), "bar2"]}))
+    with pytest.raises(cadlink.InputError, match="the bar2 carries a part"):
+        after(shelf, draft, ("delete", {"name": "B"}))
