@@ -48,7 +48,8 @@ def table(
     dict of str to numpy.ndarray
         Lengths are in the design's units. A value that has no bound is infinite. The columns:
 
-        - input; <joint>_x, <joint>_y; transmission_angle in degrees; <cylinder or spring>_length.
+        - input; <joint>_x, <joint>_y; transmission_angle and pressure_angle in degrees;
+          <cylinder or spring>_length.
         - output: its travel, or its turn in degrees, from position 1.
         - output_d1, output_d2: its derivatives by the input, with every angle in radians.
         - With a drive: time in s; <joint>_vx, _vy, _ax, _ay per s and s²; <link>_rotation in degrees,
@@ -164,6 +165,7 @@ class _RowBlock:
         if instants and study.loads:
             forces = self._forces(instants)
             self._add(list(forces), list, forces.values())
+        self.columns["pressure_angle"] = lambda: 90 - motion.transmission_angle
 
     def _add(self, names: list[str], work: Callable[..., Sequence[Reals]], *arguments: object) -> None:
         found: list[Reals] = []

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 VAST_REGION = 10
 # In mm: what holes within 0.05 add to a deviation, at the least.
 USUAL_MACHINING = 0.2
+# A link is too thin to make below this width in mm, unless it is less than so many times as long.
+THINNEST, SLENDER = 3.0, 12
 
 
 def warnings_of(study: Study) -> Iterator[str]:
@@ -42,6 +44,16 @@ def warnings_of(study: Study) -> Iterator[str]:
             "the placement moves the poses too, so a closed lid no longer lies on its box; to keep them where "
             "they are, "
             'fit with type = "motion"'
+        )
+    width = study.members.width
+    if (
+        not project.links.width
+        and width * MM_PER_UNIT[study.units] < THINNEST
+        and study.linkage.size > SLENDER * width
+    ):
+        yield (
+            f"the links come out only {number_text(width)} {study.units} wide, since a joint passes close by a pivot "
+            "or one link is short, and will be hard to make; ease the requirements, or give their width under [links]"
         )
     if project.space.clearance and not study.obstacles:
         yield "a clearance is required and no region is given, so nothing is checked"

@@ -114,14 +114,14 @@ def chart(
         typer.Option(
             "--kind",
             metavar="KIND",
-            help="design (the default), transfer, space, clearance, loads or tolerances.",
+            help="design (the default), transfer, positions, space, clearance, loads or tolerances.",
         ),
     ] = None,
     compare: Annotated[
         list[str] | None,
         typer.Option(
             metavar="VARIANT",
-            help="Overlay the transfer functions of another spec, or of this one with KEY=VALUE. Repeatable.",
+            help="Add another spec, or this one with KEY=VALUE, to the transfer or the design chart. Repeatable.",
         ),
     ] = None,
     settings: Settings = None,

@@ -66,10 +66,10 @@ def gear_lines(study: Study) -> tuple[list[Contour], list[tuple[complex, complex
 
 
 def target_lines(study: Study) -> list[Points]:
-    """A cross at each point that was asked for, and a flag along each pose's angle."""
+    """A cross at each point that was asked for, a flag along each pose's angle, and a straight line's band."""
     targets = [it for it in study.design.targets if it.point is not None]
     size = study.members.width * (0.35 if len(targets) < 30 else 0.15)
-    lines = []
+    lines = [np.array(line) for line in study.design.band]
     for it in targets[:: 1 + len(targets) // 200]:
         lines += [it.point + size * np.array([-way, way]) for way in (1 + 1j, 1 - 1j)]
         if it.direction is not None:

@@ -104,14 +104,17 @@ def _assembly(study: Study) -> dict[str, Any] | None:
 def _charts(study: Study) -> dict[str, dict[str, str]]:
     left_out = {
         "space": not TYPES[study.design.type].diagram or bool(study.design.problem),
+        "positions": True,
         "clearance": not study.worst,
         "loads": not study.loads,
         "tolerances": not (study.as_made and study.as_made.contributions),
     }
+    charts = {kind: plots_of(study) for kind, (_, plots_of) in KINDS.items() if not left_out.get(kind)}
     return {
-        kind: {"title": title, "uri": data_uri(figure_bytes(figure_of(plots_of(study)), ".svg"), "svg+xml")}
-        for kind, (title, plots_of) in KINDS.items()
-        if not left_out.get(kind)
+        kind: {"title": KINDS[kind][0], "uri": data_uri(figure_bytes(figure_of(plots), ".svg"), "svg+xml")}
+        for kind, plots in charts.items()
+        # Where no dimension is free, there is only this design's dot.
+        if kind != "space" or len(plots[0].curves) > 1
     }
 
 

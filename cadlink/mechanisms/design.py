@@ -145,6 +145,8 @@ class Design:
     marks: tuple[LengthMark | AngleMark, ...] = field(repr=False)
     source: str = field(repr=False)
     placement: Placement = field(default=Placement(), repr=False)
+    # The straight line that is asked for, and the far edge of its band.
+    band: tuple[tuple[complex, complex], ...] = field(default=(), repr=False)
     targets: tuple[Target, ...] = field(default=(), repr=False)
     # Of a design that was searched for.
     choices: tuple[Choice, ...] = field(default=(), repr=False)

@@ -8,12 +8,10 @@ from dataclasses import dataclass
 from cadlink.core.errors import NoSolutionError
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.record import TYPES
-from cadlink.mechanisms.requirements import POOR_TRANSMISSION_ANGLE
+from cadlink.mechanisms.requirements import NEAR_BEST, POOR_TRANSMISSION_ANGLE
 
 # A dimension is followed up to this many times its default, since some have no upper end.
 REACH = 3.0
-# Where even the best angle is poor, this share of it is allowed.
-NEAR_BEST = 0.9
 # The very end of a range may round to its wrong side.
 END_MARGIN = 1e-6
 

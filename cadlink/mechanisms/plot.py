@@ -16,7 +16,7 @@ GREY = -1
 ANGLE_AXIS = "least transmission angle (°)"
 THIS_DESIGN = "this design"
 
-Style = Literal["thick", "line", "thin", "dashed", "dot", "points", "area"]
+Style = Literal["thick", "line", "thin", "dashed", "dot", "other dot", "points", "area"]
 Span = tuple[float, float]
 
 

@@ -39,6 +39,9 @@ class Example:
     given: bool = False
 
 
+PREFER = Example("size", "the shortest links that keep the transmission angle, in place of the best angle")
+
+
 @dataclass(frozen=True)
 class Exclusion:
     """Keys that cannot all be given, or no more than `most` of them, where `when` holds of the given keys."""

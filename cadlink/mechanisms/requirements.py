@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Mapping, Sized
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from cadlink.core.errors import InputError, NoSolutionError
 from cadlink.core.units import angle_text, checked_number, number_text
@@ -12,10 +12,18 @@ from cadlink.mechanisms.design import Design
 DEFAULT_TRANSMISSION_ANGLE = 60.0
 # The usual limit of the textbooks; a design below it gets a warning unless the user set a limit.
 POOR_TRANSMISSION_ANGLE = 30.0
+# Where size is preferred and no limit is given, a design keeps this angle.
+SMALL_DESIGN_ANGLE = 40.0
+# Where even the best angle is poor, this share of it is allowed.
+NEAR_BEST = 0.9
+# Over the stroke: no link is made shorter than this to save size.
+SHORTEST_LINK = 0.05
 # Degrees by which rounding may leave a design short of the angle asked for.
 ANGLE_ROUNDING = 1e-7
 # Past this ratio of longest to shortest link, doubles no longer place the joints to six digits.
 MOST_LINK_RATIO = 1e8
+
+Preference = Literal["angle", "size"]
 
 
 def as_data(value: object) -> Any:
@@ -62,14 +70,37 @@ def checked_swing(name: str, angle: float, mechanism: str) -> None:
         raise NoSolutionError(f"a {mechanism} serves an {name} below 270°, {angle:g}° was asked")
 
 
+class AngleError(NoSolutionError):
+    """A transmission angle that cannot be met. `as_pressure` is the message for a user who gave its rest to 90°."""
+
+    as_pressure = ""
+
+
 def require_angle(reached: float, asked: float | None, subject: str, advice: str = "") -> None:
     """`subject` opens the message: "the best for a time ratio of 1.31"."""
-    if asked is not None and reached < asked - ANGLE_ROUNDING:
+    if asked is None or reached >= asked - ANGLE_ROUNDING:
+        return
+
+    def message(name: str, found: float, limit: float) -> str:
         # Enough digits that the two angles never read the same.
-        shown = angle_text(reached) if asked - reached > 0.01 else f"{number_text(reached, 10)}°"
-        raise NoSolutionError(
-            f"the transmission angle cannot be met: {subject} is {shown}, {asked:.10g}° was asked{advice}"
-        )
+        shown = angle_text(found) if abs(limit - found) > 0.01 else f"{number_text(found, 10)}°"
+        return f"the {name} angle cannot be met: {subject} is {shown}, {limit:.10g}° was asked{advice}"
+
+    error = AngleError(message("transmission", reached, asked))
+    error.as_pressure = message("pressure", 90 - reached, 90 - asked)
+    raise error
+
+
+def onto_limit(value: float, low: float, high: float | None) -> float:
+    """A value of four digits or more that is a limit rounded outward means that limit, as papers print them."""
+    digits = len(f"{value:.15e}".partition("e")[0].replace(".", "").rstrip("0"))
+    limit = low if value < low else high if high is not None and value > high else value
+    return limit if digits >= 4 and f"{limit:.{digits - 1}e}" == f"{value:.{digits - 1}e}" else value
+
+
+def angle_for_size(allowed: float | None, best: float) -> float:
+    """What a design keeps where size is preferred."""
+    return allowed or min(SMALL_DESIGN_ANGLE, NEAR_BEST * best)
 
 
 def require_proportion(*lengths: float) -> None:

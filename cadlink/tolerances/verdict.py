@@ -99,8 +99,8 @@ class _Search:
             for pose in (sweep.pose(move(sweep.linkage, it)) for it in (starts, ends)):
                 corners.append((pose.origin.value + pose.rotation.value * local)[:, None] + rim)
         hulls = shapely.convex_hull(shapely.linestrings(xy(np.concatenate(corners, axis=1))))
-        gaps = shapely.length(shapely.shortest_line(self.edges, hulls))
-        gaps[shapely.intersects(self.edges, hulls)] = 0
+        apart = shapely.length(shapely.shortest_line(self.edges, hulls))
+        gaps = np.where(shapely.intersects(self.edges, hulls), 0, apart)
         bends, rows = np.minimum(*sweep.bends(starts, ends)), np.arange(len(edges))
         return np.asarray(gaps - np.maximum(*(bends[rows, it] for it in sides)) - self.approach.radii)
 

@@ -1,5 +1,6 @@
 """The frames of an animation. What stands still is drawn once; each frame adds only what moves."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -36,13 +37,32 @@ DPI = 72
 USUAL_SIZE = (960, 540)
 HEADER, FOOTER, RIM = 58, 46, 18
 LONGEST_SUBTITLE = 140
+# The first frame is one of so many, at which no bar covers more than this share of another.
+TRIED_STARTS, MOST_HIDDEN = 20, 0.35
 
 Image = NDArray[np.uint8]
 
 
 def frame_instants(study: Study, count: int) -> Instants:
     """One loop without a repeated frame."""
-    return study.cycle.at_shares(np.arange(count) / count)
+    return study.cycle.at_shares((first_share(study) + np.arange(count) / count) % 1)
+
+
+def first_share(study: Study) -> float:
+    """The start of the motion, unless a link is hidden there, as a crank is at a dead center."""
+    shares, bodies = np.arange(TRIED_STARTS) / TRIED_STARTS, study.linkage.bodies
+    motion, half = move(study.linkage, study.cycle.at_shares(shares).inputs), study.members.width / 2
+    areas = [
+        shapely.buffer(shapely.convex_hull(shapely.multipoints(xy(np.transpose(places)))), half, quad_segs=2)
+        for places in (
+            [motion.at(joint) for joint in it.joints] for it in bodies.values() if it.kind == "bar"
+        )
+    ]
+    hidden = np.zeros(TRIED_STARTS)
+    for one, other in itertools.combinations(areas, 2):
+        smaller = np.minimum(shapely.area(one), shapely.area(other))
+        hidden = np.maximum(hidden, shapely.area(shapely.intersection(one, other)) / smaller)
+    return float(shares[np.argmax(hidden <= max(MOST_HIDDEN, hidden.min() + 0.05))])
 
 
 class Frames:

@@ -14,12 +14,12 @@ from cadlink.analysis.study import Study, Subject
 from cadlink.analysis.summary import plain
 from cadlink.core.errors import InputError, suggestion
 from cadlink.export import colors
-from cadlink.export.charts.plots import KINDS, transfer_plots
+from cadlink.export.charts.plots import KINDS, compared_design_plots, transfer_plots
 from cadlink.export.plotting import figure_bytes, house_style
 from cadlink.mechanisms.plot import GREY, Curve, Plot
 
 # The figure's sizes and margins, in inches.
-WIDTH, AXES_HEIGHTS = 10.5, (3.3, 2.4)
+WIDTH, AXES_HEIGHTS, PICTURE_HEIGHT = 10.5, (3.3, 2.4), 5.5
 LEFT, RIGHT, ABOVE, BELOW, TITLE, LEGEND_ROW = 0.8, 0.15, 0.42, 0.52, 0.32, 0.175
 LONGEST_LABEL = 36
 STYLES: dict[str, dict[str, Any]] = {
@@ -28,6 +28,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "thin": {"linewidth": 0.8},
     "dashed": {"linewidth": 0.8, "linestyle": (0, (4, 2))},
     "points": {"linestyle": "", "marker": "o", "color": colors.MARK, "markersize": 3},
+    "other dot": {"linestyle": "", "marker": "D", "markeredgecolor": "white", "markersize": 7, "zorder": 5},
     "dot": {
         "linestyle": "",
         "marker": "o",
@@ -59,12 +60,13 @@ def chart(
     kind : str, optional
         "design" (the default): the method's diagram, with this design marked.
         "transfer": the output, its two derivatives and the transmission angle, over the input.
+        "positions": the links as lines, at twelve even steps.
         "space": the quality against the swept area, over the free dimension.
         "clearance": the distance to each region of the project's `space`, over the input.
         "loads": the drive's effort and power and the forces on pins, from the project's `loads`.
         "tolerances": what each hole and each play adds to the output's deviation, from its `tolerances`.
     compare : dict of str to Design or Project, optional
-        Further designs by name, whose transfer functions are overlaid. The kind is then "transfer".
+        Further designs by name, for the kind "transfer", which is then the default, or "design".
 
     Returns
     -------
@@ -83,14 +85,14 @@ def chart(
     study, kind = Study.of(subject), kind or ("transfer" if compare else "design")
     if kind not in KINDS:
         raise InputError(f"unknown kind of chart '{kind}'; {suggestion(str(kind), KINDS)}")
-    if compare and kind != "transfer":
-        raise InputError(f"variants are compared in the transfer chart, not in the {kind} chart")
+    comparing = {"transfer": transfer_plots, "design": compared_design_plots}
+    if compare and kind not in comparing:
+        raise InputError(
+            f"variants are compared in the transfer or the design chart, not in the {kind} chart"
+        )
     title, plots_of = KINDS[kind]
-    plots = (
-        transfer_plots(study, {name: Study.of(it) for name, it in compare.items()})
-        if compare
-        else plots_of(study)
-    )
+    variants = {name: Study.of(it) for name, it in (compare or {}).items()}
+    plots = comparing[kind](study, variants) if variants else plots_of(study)  # type: ignore[operator]
     return figure_of(plots, f"{_short(plain(study.project.name), 70)}: {title.lower()}")
 
 
@@ -102,7 +104,7 @@ def figure_of(plots: Sequence[Plot], title: str = "") -> Figure:
         math.ceil(len(names) / _legend_columns(names, cell)) for names in map(_legend_names, plots)
     )
     below = BELOW + LEGEND_ROW * legend_rows + 0.06
-    axes_height = AXES_HEIGHTS[rows - 1]
+    axes_height = PICTURE_HEIGHT if len(plots) == 1 and plots[0].same_scale else AXES_HEIGHTS[rows - 1]
     step = ABOVE + axes_height + below
     height = rows * step + (TITLE if title else 0)
     with house_style():
@@ -165,9 +167,15 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
     for note in plot.notes:
         color = _color(note.color)
         axes.text(note.x, note.y, note.text, color=color, va="center", bbox=paper, in_layout=False, **label)
+    height = axes.get_position().height * axes.figure.bbox.height / axes.figure.dpi
+    for axis, text, room in (
+        (axes.xaxis, plot.x_label, cell - LEFT - RIGHT),
+        (axes.yaxis, plot.y_label, height),
+    ):
+        # A long label gets smaller before it gets shorter. An inch takes about 15 letters of 9 points.
+        shown = _short(text, round(21 * room))
+        axis.set_label_text(shown, size=min(9, 135 * room / max(len(shown), 1)))
     axes.set(
-        xlabel=_short(plot.x_label, round(14 * (cell - LEFT))),
-        ylabel=_short(plot.y_label, 50),
         yscale="log" if plot.log_y else "linear",
     )
     axes.set(**{name: span for name, span in (("xlim", plot.x_span), ("ylim", plot.y_span)) if span})

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cadlink.analysis.project import Project
 from cadlink.analysis.study import Study
@@ -14,10 +15,19 @@ from cadlink.analysis.table import table
 from cadlink.core.arrays import Reals
 from cadlink.core.errors import CadlinkError, InputError, NoSolutionError
 from cadlink.core.units import number_text
+from cadlink.export.charts.positions import position_plots
 from cadlink.geometry.clearance import gap_profile
 from cadlink.machine.sizes import default_width
 from cadlink.mechanisms.design import Design
-from cadlink.mechanisms.plot import ANGLE_AXIS, Curve, Plot, angle_level, labelled, this_design
+from cadlink.mechanisms.plot import (
+    ANGLE_AXIS,
+    Curve,
+    Plot,
+    Span,
+    angle_level,
+    labelled,
+    this_design,
+)
 from cadlink.mechanisms.record import TYPES
 from cadlink.mechanisms.trade import trade_of
 
@@ -29,7 +39,7 @@ ROUGHNESS = 3e-4
 NOISE = 1e-6
 
 
-def _over_input(study: Study) -> dict[str, Any]:
+def _over_input(study: Study, from_start: bool = False) -> dict[str, Any]:
     linkage = study.linkage
     low, high = sorted((linkage.start, linkage.end))
     stations = [
@@ -40,11 +50,14 @@ def _over_input(study: Study) -> dict[str, Any]:
     for number, value in enumerate(stations, 1):
         tick = next((it for it in ticks if abs(it - value) < (high - low) / 30), value)
         ticks.setdefault(tick, []).append(str(number))
-    kind = "°" if linkage.turns else study.units
+    kind, name = "°" if linkage.turns else study.units, plain(linkage.driver.input_name)
     leftward = ", runs leftward" if linkage.end < linkage.start else ""
     return {
-        "x_label": f"input: {plain(linkage.driver.input_name)} ({kind}){leftward}",
-        "ticks": [(", ".join(numbers), value) for value, numbers in ticks.items()],
+        "x_label": f"{name}, from the start ({kind})" if from_start else f"input: {name} ({kind}){leftward}",
+        "ticks": [
+            (", ".join(it), abs(value - linkage.start) if from_start else value)
+            for value, it in ticks.items()
+        ],
     }
 
 
@@ -87,7 +100,7 @@ def transfer_plots(
     usual = {"output": extent, "output_d1": extent / step, "output_d2": extent / step**2}
     studies = [(study.project.name if variants else "", study), *(variants or {}).items()]
     at = None if inputs is None else inputs.tolist()
-    tables = [(plain(name), table(it.design, at=at, columns=["input", *titles])) for name, it in studies]
+    tables = [(plain(name), _from_the_start(it, at, list(titles))) for name, it in studies]
     plots = [
         Plot(
             title,
@@ -96,11 +109,52 @@ def transfer_plots(
                 Curve(it["input"], _bounded(it[column], usual.get(column, 1)), name, color)
                 for color, (name, it) in enumerate(tables)
             ],
-            **_over_input(study),
+            **_over_input(study, from_start=True),
         )
         for column, (title, unit) in titles.items()
     ]
-    return [*plots[:3], replace(plots[3], levels=angle_level(study.design), y_span=(0, 93))]
+    angles = replace(plots[3], levels=angle_level(study.design), y_span=(0, 93))
+    if not variants and inputs is None:
+        own = replace(angles.curves[0], label="transmission angle")
+        pressure = Curve(own.x, np.subtract(90, own.y), "pressure angle", 1, "dashed")
+        angles = replace(angles, curves=[own, pressure], y_span=(-3, 93))
+    return [*plots[:3], angles]
+
+
+def _from_the_start(study: Study, at: list[float] | None, names: list[str]) -> dict[str, Reals]:
+    """The input counts the way that the driver goes, and so does the velocity ratio."""
+    linkage, columns = study.linkage, table(study.design, at=at, columns=["input", *names])
+    way = 1 if linkage.end > linkage.start else -1
+    return columns | {
+        "input": way * (columns["input"] - linkage.start),
+        "output_d1": way * columns["output_d1"],
+    }
+
+
+def compared_design_plots(study: Study, variants: Mapping[str, Study]) -> list[Plot]:
+    """Each variant's mark goes into the plots that have the same title and axes in its own diagram."""
+    plots = design_plots(study)
+    for number, (name, variant) in enumerate(variants.items()):
+        own = {(it.title, it.x_label, it.y_label): it for it in design_plots(variant)}
+        marks = {
+            index: [it for it in other.curves if it.style == "dot"]
+            for index, plot in enumerate(plots)
+            if (other := own.get((plot.title, plot.x_label, plot.y_label)))
+        }
+        if not any(marks.values()):
+            raise InputError(f"'{name}' has no place in this design diagram; compare the transfer functions")
+        for index, dots in marks.items():
+            added = [replace(it, label=plain(name), color=number, style="other dot") for it in dots]
+            plot = replace(plots[index], curves=[*plots[index].curves, *added])
+            for dot in added:
+                plot = replace(plot, x_span=_holding(plot.x_span, dot.x), y_span=_holding(plot.y_span, dot.y))
+            plots[index] = plot
+    return plots
+
+
+def _holding(span: Span | None, values: ArrayLike) -> Span | None:
+    least, most = np.min(values, initial=np.inf), np.max(values, initial=-np.inf)
+    return span and (min(span[0], float(least)), span[1] if most <= span[1] else 1.05 * float(most))
 
 
 def design_plots(study: Study) -> list[Plot]:
@@ -239,6 +293,7 @@ def tolerance_plots(study: Study) -> list[Plot]:
 KINDS: dict[str, tuple[str, Callable[[Study], list[Plot]]]] = {
     "design": ("Design diagram", design_plots),
     "transfer": ("Transfer functions", transfer_plots),
+    "positions": ("Plan of positions", position_plots),
     "space": ("Quality against space", space_plots),
     "clearance": ("Clearance over the motion", clearance_plots),
     "loads": ("Drive and loads", load_plots),

@@ -1,7 +1,7 @@
 """Which point of the plane a crank-slider takes, and which others `fit` may try."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cadlink.core.errors import NoSolutionError
@@ -18,6 +18,7 @@ from cadlink.mechanisms.freedom import REACH, Freedom, Values, geometric_share
 from cadlink.mechanisms.requirements import (
     DEFAULT_TRANSMISSION_ANGLE,
     MOST_LINK_RATIO,
+    onto_limit,
     range_text,
     require_angle,
 )
@@ -57,9 +58,11 @@ class Chooser:
             raise NoSolutionError("a transmission angle of 90° needs an endless coupler; any less can be met")
         if offset is not None:
             subject = "the angle with these ratios" if coupler else f"the best with offset_ratio {offset:g}"
+            offset = onto_limit(offset, *self.plane.offset_limits)
             coupler = self._coupler_for(offset, coupler)
         elif coupler is not None:
             subject = f"the best with coupler_ratio {coupler:g}"
+            coupler = onto_limit(coupler, *self.plane.coupler_limits)
             offset = self._offset_for(coupler)
         else:
             subject = f"the best for {case} with a dead point {DEAD_POINTS[self.dead_points or 'end']}"
@@ -109,6 +112,7 @@ class Chooser:
         if not least < offset <= most * (1 + ON_LINE) or short > MOST_LINK_RATIO:
             raise self._refuse("offset_ratio", offset, least, most, condition)
         if coupler is not None:
+            coupler = onto_limit(coupler, short, long)
             if not (short * (1 - ON_LINE) <= coupler <= long * (1 + ON_LINE) and coupler > 1 - offset):
                 condition = f" and offset_ratio {offset:g} with forward motion throughout"
                 raise self._refuse("coupler_ratio", coupler, short, long, condition)
@@ -173,12 +177,23 @@ class Chooser:
 
 def plane_freedom(design: Design, limit: float) -> Freedom:
     asked = design.requirements
-    plane, dead_points = Plane(asked["input_angle"]), asked.get("dead_points")
-    offset, coupler = asked.get("offset_ratio"), asked.get("coupler_ratio")
-    cosine, longest = math.cos(math.radians(limit)), REACH * float(design.quality["coupler_ratio"])
+    plane, longest = Plane(asked["input_angle"]), REACH * float(design.quality["coupler_ratio"])
+    given = asked.get("offset_ratio"), asked.get("coupler_ratio")
+    return Freedom(design, limit, *open_ratios(plane, asked.get("dead_points"), given, limit, longest))
+
+
+def open_ratios(
+    plane: Plane,
+    dead_points: str | None,
+    given: tuple[float | None, float | None],
+    limit: float,
+    longest: float,
+) -> tuple[int, Callable[[Sequence[float]], Values]]:
+    """How many shares are free, and the ratios for them that keep the transmission angle `limit`."""
+    (offset, coupler), cosine = given, math.cos(math.radians(limit))
     taken = {"both": 2, "start": 1, "end": 1}.get(str(dead_points), 0) + bool(offset) + bool(coupler)
     if taken >= 2:
-        return Freedom(design, limit)
+        return 0, lambda shares: {}
 
     def offset_for(coupler: float, share: float) -> float:
         least, most = plane.offsets(coupler)
@@ -186,7 +201,7 @@ def plane_freedom(design: Design, limit: float) -> Freedom:
         return least + share * (most - least)
 
     if coupler:
-        return Freedom(design, limit, 1, lambda shares: {"offset_ratio": offset_for(coupler, shares[0])})
+        return 1, lambda shares: {"offset_ratio": offset_for(coupler, shares[0])}
     if offset:
         short, long = plane.couplers(offset)
         short = max(short, (1 - offset) / cosine)
@@ -202,4 +217,4 @@ def plane_freedom(design: Design, limit: float) -> Freedom:
         found = geometric_share(short, min(long, longest), shares[0])
         return {**({} if taken else {"offset_ratio": offset_for(found, shares[1])}), "coupler_ratio": found}
 
-    return Freedom(design, limit, 2 - taken, values)
+    return 2 - taken, values

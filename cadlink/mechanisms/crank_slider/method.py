@@ -15,10 +15,11 @@ from cadlink.core.units import number_text
 from cadlink.mechanisms.crank_slider.choice import ON_LINE, Chooser, dead_points_of, plane_freedom
 from cadlink.mechanisms.crank_slider.diagram import crank_slider_plots
 from cadlink.mechanisms.crank_slider.plane import Plane, start_angle, transmission_angle
+from cadlink.mechanisms.crank_slider.smallest import smallest_point
 from cadlink.mechanisms.design import AngleMark, Design, LengthMark
 from cadlink.mechanisms.freedom import released, remade
-from cadlink.mechanisms.record import Example, Exclusion, MechanismType
-from cadlink.mechanisms.requirements import MOST_LINK_RATIO, checked_angle_limit, checked_swing
+from cadlink.mechanisms.record import PREFER, Example, Exclusion, MechanismType
+from cadlink.mechanisms.requirements import MOST_LINK_RATIO, Preference, checked_angle_limit, checked_swing
 from cadlink.mechanisms.slider_crank import LONG_COUPLER, slider_crank, slider_crank_marks
 from cadlink.mechanisms.trade import along_freedom
 
@@ -35,6 +36,7 @@ RATIOS = ("offset_ratio", "coupler_ratio")
         "offset_ratio": Example(0.25, "the guide's offset over the crank"),
         "coupler_ratio": Example(1.3, "the coupler over the crank"),
         "min_transmission_angle": Example(50),
+        "prefer": PREFER,
     },
     exclusions=[
         *(
@@ -70,6 +72,7 @@ def crank_slider(
     offset_ratio: PositiveRatio | None = None,
     coupler_ratio: PositiveRatio | None = None,
     min_transmission_angle: Angle | None = None,
+    prefer: Preference | None = None,
     units: str = "mm",
 ) -> Design:
     """A slider that travels `stroke`, forward all the way, while its crank swings through `input_angle`.
@@ -87,6 +90,8 @@ def crank_slider(
         transmission angle. With one dead point, either fixes the other.
     min_transmission_angle : float, optional
         The least that is allowed, in degrees. A design that cannot keep it raises NoSolutionError.
+    prefer : {"angle", "size"}, default "angle"
+        With "size", what is left open gives the shortest links that keep the limit, or else 40 degrees.
     units : {"mm", "cm", "m", "in"}, default "mm"
         The unit of every length, given and returned.
 
@@ -106,7 +111,8 @@ def crank_slider(
     checked_swing("input_angle", input_angle, "crank-slider")
     allowed = checked_angle_limit("min_transmission_angle", min_transmission_angle)
     plane = Plane(input_angle)
-    offset, coupler = Chooser(plane, dead_points, allowed).point(offset_ratio, coupler_ratio)
+    chooser, ratios = Chooser(plane, dead_points, allowed), (offset_ratio, coupler_ratio)
+    offset, coupler = smallest_point(chooser, *ratios) if prefer == "size" else chooser.point(*ratios)
 
     first, last = plane.slider_ends(offset, coupler)
     if not (last - first) * MOST_LINK_RATIO > 1:
@@ -122,7 +128,7 @@ def crank_slider(
     if coupler_ratio is None and coupler * crank > LONG_COUPLER * max(stroke, crank):
         warnings.append(
             f"the coupler is {number_text(coupler, 3)} times the crank; a smaller coupler_ratio or "
-            f"offset_ratio gives a shorter mechanism for a little of the transmission angle"
+            'offset_ratio, or prefer = "size", gives a shorter mechanism for a little of the transmission angle'
         )
     return Design(
         type="crank-slider",

@@ -10,11 +10,15 @@ from cadlink.core.units import angle_text, number_text
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.quick_return.diagram import quick_return_plots
 from cadlink.mechanisms.quick_return.family import SliderCranks
-from cadlink.mechanisms.record import Example, Exclusion, MechanismType
+from cadlink.mechanisms.record import PREFER, Example, Exclusion, MechanismType
 from cadlink.mechanisms.requirements import (
     DEFAULT_TRANSMISSION_ANGLE,
     POOR_TRANSMISSION_ANGLE,
+    AngleError,
+    Preference,
+    angle_for_size,
     checked_angle_limit,
+    onto_limit,
     range_text,
     require_angle,
 )
@@ -33,6 +37,7 @@ from cadlink.mechanisms.slider_crank import LONG_COUPLER, slider_crank, slider_c
             40, "or max_pressure_angle. The result gives the cranks that keep it"
         ),
         "crank": Example(90, "or coupler. Left out, it is the one with the best transmission angle"),
+        "prefer": PREFER,
     },
     exclusions=[
         Exclusion(("time_ratio", "working_angle"), "each fixes the other"),
@@ -69,6 +74,7 @@ def quick_return(
     crank: Length | None = None,
     coupler: Length | None = None,
     offset: Distance | None = None,
+    prefer: Preference | None = None,
     units: str = "mm",
 ) -> Design:
     """An offset slider-crank whose working stroke takes `time_ratio` times as long as its return.
@@ -91,6 +97,8 @@ def quick_return(
         The length of one, in `units`, fixes the other. At a time ratio of 1, only the coupler is free.
     offset : float, optional
         The guide's distance from the crank's pivot, in `units`, in the place of those.
+    prefer : {"angle", "size"}, default "angle"
+        With "size", what is left open gives the shortest links that keep the limit, or else 40 degrees.
     units : {"mm", "cm", "m", "in"}, default "mm"
         The unit of every length, given and returned.
 
@@ -110,15 +118,26 @@ def quick_return(
     lead, asked_for = _lead_angle(time_ratio, working_angle)
     allowed = _allowed_angle(min_transmission_angle, max_pressure_angle)
     family = SliderCranks.of(lead)
-    if offset is not None and (offset or lead):
-        coupler = _coupler_for(family, offset, stroke, allowed, units, asked_for)
-    if lead == 0:
-        length, ranges = _centric(stroke, crank, coupler, allowed, units)
-    else:
-        length, ranges = _offset(family, stroke, crank, coupler, allowed, units, asked_for)
+    try:
+        if offset is not None and (offset or lead):
+            coupler = _coupler_for(family, offset, stroke, allowed, units, asked_for)
+        if prefer == "size" and coupler is None and (crank is None or not lead):
+            coupler = _shortest_coupler(family, allowed, asked_for) * stroke
+        if lead == 0:
+            length, ranges = _centric(stroke, crank, coupler, allowed, units)
+        else:
+            length, ranges = _offset(family, stroke, crank, coupler, allowed, units, asked_for)
+    except AngleError as error:
+        raise NoSolutionError(str(error) if max_pressure_angle is None else error.as_pressure) from None
+    chosen = crank or coupler
+    # A length that was typed stands to its last digit, unless it was a limit's rounding.
+    crank, coupler = (
+        given if given and math.isclose(given, found * stroke, rel_tol=1e-9) else None
+        for given, found in ((crank, family.crank(length)), (coupler, length))
+    )
     if lead == 0 or crank is None:
         crank = family.crank(length) * stroke
-    warnings = _long_coupler(family, length, stroke, units) if lead and coupler is None else ()
+    warnings = _long_coupler(family, length, stroke, units) if lead and not chosen else ()
     if lead and family.angle(family.best_coupler) < POOR_TRANSMISSION_ANGLE and allowed is None:
         warnings += ('no slider-crank keeps 30° at this time ratio; type = "slotted-lever" does',)
     coupler, offset, angle = coupler or length * stroke, family.offset(length) * stroke, family.angle(length)
@@ -190,12 +209,12 @@ def _centric(
             f"{crank:g} was asked"
         )
     if allowed == 90:
-        raise NoSolutionError("a transmission angle of 90° needs an endless coupler; any less can be met")
+        raise NoSolutionError("only an endless coupler keeps that angle; any that is less strict can be met")
     shortest = 0.5 / math.cos(math.radians(allowed or 0))
     limits = range_text(shortest * stroke, None, units)
     if coupler is None:
         length = 0.5 / math.cos(math.radians(max(allowed or 0, DEFAULT_TRANSMISSION_ANGLE)))
-    elif (length := coupler / stroke) <= 0.5:
+    elif (length := onto_limit(coupler, shortest * stroke, None) / stroke) <= 0.5:
         raise NoSolutionError(f"the coupler must be {limits}, {coupler:g} was asked")
     reached = math.degrees(math.acos(0.5 / length))
     require_angle(reached, allowed, "the angle with this coupler", f"; choose a coupler {limits}")
@@ -219,9 +238,11 @@ def _offset(
     }
     if crank is not None:
         name, chosen = "crank", crank
+        crank = onto_limit(crank, *ranges[name]) if allowed else crank
         length = family.coupler(crank / stroke) if crank < stroke / 2 else 0.0
     elif coupler is not None:
-        name, chosen, length = "coupler", coupler, coupler / stroke
+        name, chosen = "coupler", coupler
+        length = (onto_limit(coupler, *ranges[name]) if allowed else coupler) / stroke
     else:
         return family.best_coupler, ranges
     limits = range_text(*ranges[name], units)
@@ -246,11 +267,20 @@ def _coupler_for(
     return stroke * math.sqrt(2 * offset / stroke * family.cos / family.sin + 1) / 2
 
 
+def _shortest_coupler(family: SliderCranks, allowed: float | None, asked_for: str) -> float:
+    """It has the longest crank, and yet the least sum of the two."""
+    if not family.sin:
+        return 0.5 / math.cos(math.radians(angle_for_size(allowed, 90)))
+    best = family.angle(family.best_coupler)
+    require_angle(best, allowed, f"the best for {asked_for}")
+    return family.couplers(angle_for_size(allowed, best))[0]
+
+
 def _long_coupler(family: SliderCranks, length: float, stroke: float, units: str) -> tuple[str, ...]:
     if length <= LONG_COUPLER:
         return ()
     return (
         f"the coupler is {number_text(length, 3)} times the stroke: near a time ratio of 1 the best one grows "
         f"without bound. With coupler = {number_text(2 * stroke)} ({units}) the transmission angle is "
-        f"still {angle_text(family.angle(2))}",
+        f'still {angle_text(family.angle(2))}, and prefer = "size" gives the shortest',
     )

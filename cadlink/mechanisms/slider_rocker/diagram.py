@@ -1,6 +1,7 @@
 """Klein Breteler's diagrams of the slider-rocker. Lengths are over the whole stroke, with any unused part."""
 
-from functools import lru_cache
+import math
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from cadlink.mechanisms.slider_rocker.family import SliderRockers, Solution
 SWINGS = (30, 60, 90, 120, 150, 180, 210, 240)
 COUPLERS = (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4)
 LONGEST = 1.6
+# At 76.345° the best solution changes from basic to extended.
+BEST_SWINGS = (*range(2, 76, 4), 76.345, 80, 85, 90, 100, *range(120, 261, 20), 269)
 
 
 @lru_cache(64)
@@ -48,7 +51,7 @@ def _both_kinds(rows: Reals) -> tuple[Reals, Reals]:
 def slider_rocker_plots(design: Design) -> list[Plot]:
     swing, reduction = design.requirements["output_angle"], design.requirements.get("stroke_reduction", 0.0)
     scale = design.requirements["stroke"] / (1 - reduction)
-    coupler, offset = (design.dimensions[name] / scale for name in ("coupler", "offset"))
+    coupler, rocker, offset = (design.dimensions[name] / scale for name in ("coupler", "rocker", "offset"))
     pivot = design.dimensions["pivot"] / scale + reduction
     longest = LONGEST if 1.1 * coupler < LONGEST else 1.25 * coupler
     own, others = (
@@ -84,7 +87,10 @@ def slider_rocker_plots(design: Design) -> list[Plot]:
         y_span=(0, 90),
     )
 
-    spans = (0.0, max(LONGEST, 1.1 * offset)), (0.0, 0.55)
+    spans = (
+        (min(0.0, 1.1 * offset), max(LONGEST, 1.1 * offset)),
+        (min(0.0, pivot - 0.03), max(0.55, pivot + 0.03)),
+    )
     lines = [
         (text, Curve(rows[2], rows[3], "output angle", GREY, "thin"), 0.75)
         for text, rows in others.items()
@@ -98,9 +104,10 @@ def slider_rocker_plots(design: Design) -> list[Plot]:
     plane = Plot(
         "Place of the rocker's pivot",
         f"offset over {stroke}, e",
-        "pivot from the end of that stroke, t",
+        "pivot from the stroke's end, t",
         [
             *(curve for _, curve, _ in lines),
+            *_boundaries(),
             Curve(own[2, kept], own[3, kept], f"feasible for {swing:g}°", 0, "thick"),
             this_design(offset, pivot),
         ],
@@ -109,4 +116,52 @@ def slider_rocker_plots(design: Design) -> list[Plot]:
         x_span=spans[0],
         y_span=spans[1],
     )
-    return [angles, plane]
+    return [angles, plane, *_best_plots(swing, least_angle(design), [coupler, rocker, offset, pivot])]
+
+
+def _boundaries() -> list[Curve]:
+    """Of the pivot plane. The first has the shortest coupler that assembles; beyond the second no coupler is real."""
+    pivots = dense_at_ends(0, 0.5 - 1e-3, 80)
+    locked = [Solution.extended(math.sqrt(1 - 2 * it) / 2, it).offset for it in pivots.tolist()]
+    real = dense_at_ends(math.sqrt(2) - 1, 0.5, 30)
+    return [
+        Curve(locked, pivots, "boundary: angle of 0°", 3),
+        Curve(np.sqrt(((1 + real) ** 2 - 2).clip(0)), real, "boundary: no coupler", 1),
+    ]
+
+
+@cache
+def _best() -> Reals:
+    """Rows of output angle, transmission angle, coupler, rocker, offset and pivot."""
+    families = (SliderRockers(it, 0.0) for it in BEST_SWINGS)
+    found = ((it.swing, it.solution(it.best_coupler)) for it in families)
+    return np.array(
+        [[at, it.transmission_angle, it.coupler, it.rocker, it.offset, it.pivot] for at, it in found]
+    ).T
+
+
+def _best_plots(swing: float, angle: float, own: list[float]) -> list[Plot]:
+    swings, angles, *sizes = _best()
+    names, spans = ("coupler b", "rocker c", "offset e", "pivot t"), ((0.0, 270.0), (min(0.0, *own), LONGEST))
+    curves = [
+        Curve(swings, it, name, color) for color, (name, it) in enumerate(zip(names, sizes, strict=True))
+    ]
+    shown = [it for it in own if it <= LONGEST]
+    return [
+        Plot(
+            "Best angle for each output angle",
+            "output angle (°)",
+            ANGLE_AXIS,
+            [Curve(swings, angles, style="thick"), this_design(swing, angle)],
+            x_span=spans[0],
+            y_span=(0, 90),
+        ),
+        Plot(
+            "Best dimensions for each output angle",
+            "output angle (°)",
+            "length over stroke",
+            [*curves, this_design([swing] * len(shown), shown)],
+            x_span=spans[0],
+            y_span=spans[1],
+        ),
+    ]

@@ -1,13 +1,14 @@
 """Dijksman's comparison of the inverted slider-crank with the λ four-bar, and the curve that each traces."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from cadlink.core.roots import last_within
-from cadlink.core.units import number_text
+from cadlink.core.units import angle_text, number_text
 from cadlink.mechanisms.design import Design
-from cadlink.mechanisms.plot import Curve, Note, Plot, dense_at_ends, this_design
+from cadlink.mechanisms.plot import THIS_DESIGN, Curve, Note, Plot, dense_at_ends, this_design
 from cadlink.mechanisms.straight_line.curve import BALL_BAND, LineCurve
 from cadlink.mechanisms.straight_line.lambda_curve import FRAME_RATIOS, LambdaCurve
 
@@ -38,12 +39,16 @@ def _comparison(design: Design) -> Plot:
     x, y = _point({**sizes, "height": design.dimensions["height"]}) if sizes["length"] else (0.0, 1.0)
     angle = float(design.quality.get("design_angle") or 30)
     x_span, y_span = (0.0, max(4.2, 1.15 * x)), (min(1e-3, y / 10), max(300, 3 * y))
+    name = f"{THIS_DESIGN}: {angle_text(angle)}" if "design_angle" in design.quality else THIS_DESIGN
     marked = {f"{it}°": _point(LineCurve.of(it).sizes) for it in MARKED_ANGLES}
     return Plot(
         "Deviation for each length",
         "length over height, L/h",
         "1000 · Δh/L",
-        [*_families(max(80.0, angle), min(1.0, angle)), *([this_design(x, y)] if x else [])],
+        [
+            *_families(max(80.0, angle), min(1.0, angle)),
+            *([replace(this_design(x, y), label=name)] if x else []),
+        ],
         [
             Note(*at, text, 0)
             for text, at in marked.items()
@@ -60,13 +65,18 @@ def _traced(design: Design, curve: LineCurve | LambdaCurve, middle: float, end: 
     steps = middle + (end - middle) * dense_at_ends(0, 1, 80)
     x, y = scale * np.array([(curve.half_width(it), curve.rise(it)) for it in steps]).T
     deviation, units = float(design.quality["deviation"]), design.units
+    band = f"{number_text(2 * x[-1])} × {number_text(deviation, 4)} {units}"
     return Plot(
         "Traced curve, with its deviation enlarged",
         f"along the line ({units})",
         f"off the line ({units})",
-        [Curve(np.append(-x[::-1], x), np.append(y[::-1], y), "path of K", style="thick")],
-        band=(f"straight stretch: {number_text(2 * x[-1])} {units}", -x[-1], x[-1]),
-        levels=[(f"deviation: {number_text(deviation, 4)} {units}", deviation)] if deviation else [],
+        [
+            Curve(
+                x[-1] * np.array([-1, 1, 1, -1]), [0, 0, deviation, deviation], f"band: {band}", style="area"
+            ),
+            Curve(np.append(-x[::-1], x), np.append(y[::-1], y), "path of K", style="thick"),
+        ],
+        levels=[("the line", 0.0)],
     )
 
 

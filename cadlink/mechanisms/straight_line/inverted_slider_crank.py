@@ -14,9 +14,17 @@ from cadlink.kinematics.linkage import Body, Channel, Linkage, Output
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import AngleMark, Design, LengthMark, bar_mark, station_joints
 from cadlink.mechanisms.record import Example, MechanismType
+from cadlink.mechanisms.requirements import Preference, checked_angle_limit
 from cadlink.mechanisms.straight_line.curve import BALL_BAND, LineCurve
 from cadlink.mechanisms.straight_line.diagram import straight_line_plots
-from cadlink.mechanisms.straight_line.sizes import given_sizes, same_length, shape_for, two_of
+from cadlink.mechanisms.straight_line.sizes import (
+    band_lines,
+    given_sizes,
+    same_length,
+    shape_for,
+    turn_between,
+    two_of,
+)
 
 # At 90° the crank pin would pass through the block's pivot.
 WIDEST_ANGLE = 89.9
@@ -37,6 +45,7 @@ ANY_TWO = two_of("straight-line", "design_angle")
         "full_turn": Example(True, "the whole curve; else only the straight stretch"),
     },
     exclusions=[ANY_TWO],
+    figures={"crank_swing": "angle", "rod_turn": "angle"},
     diagram=straight_line_plots,
     trade=same_length,
     explanation="The tip of the rod of a centric inverted slider-crank touches a line three times. The design angle"
@@ -52,6 +61,8 @@ def straight_line(
     length: Length | None = None,
     deviation: Length | None = None,
     full_turn: bool = False,
+    min_transmission_angle: Angle | None = None,
+    prefer: Preference | None = None,
     units: str = "mm",
 ) -> Design:
     """An inverted slider-crank whose point K stays within `deviation` of a line over `length`.
@@ -70,6 +81,10 @@ def straight_line(
         How far the point may leave the line there, in `units`.
     full_turn : bool, default False
         Whether the crank turns fully, or swings only through the straight stretch.
+    min_transmission_angle : float, optional
+        Any is kept, since the angle is always 90 degrees.
+    prefer : {"angle", "size"}, default "angle"
+        Both give the same: the design that uses all of its deviation is the smallest.
     units : {"mm", "cm", "m", "in"}, default "mm"
         The unit of every length, given and returned.
 
@@ -77,7 +92,8 @@ def straight_line(
     -------
     Design
         Joints A0, A, B0, K; links crank (A0 to A), rod (A to K), block (at B0). Dimensions crank,
-        frame, rod, height. Quality length, deviation, design_angle, min_transmission_angle.
+        frame, rod, height. Quality length, deviation, design_angle, min_transmission_angle, and crank_swing
+        and rod_turn over the length.
 
     Examples
     --------
@@ -85,6 +101,7 @@ def straight_line(
     >>> round(cadlink.straight_line(height=100, design_angle=60).dimensions["rod"], 6)
     250.0
     """
+    checked_angle_limit("min_transmission_angle", min_transmission_angle)
     sizes = given_sizes(ANY_TWO, height, design_angle, length, deviation)
     design_angle, height = _angle_and_height(design_angle, sizes)
     curve = LineCurve.of(design_angle)
@@ -127,7 +144,10 @@ def straight_line(
             "deviation": curve.sizes["deviation"] * height,
             "design_angle": design_angle,
             "min_transmission_angle": 90.0,
+            "crank_swing": 2 * stretch,
+            "rod_turn": turn_between(linkage, "rod", stretch - 90, -stretch - 90),
         },
+        band=band_lines(left, right, tip[2].imag, high.imag),
         warnings=tuple(warnings),
         linkage=linkage,
         stations=stations,

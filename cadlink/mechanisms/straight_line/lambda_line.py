@@ -15,7 +15,14 @@ from cadlink.mechanisms.four_bar import four_bar
 from cadlink.mechanisms.record import Example, MechanismType
 from cadlink.mechanisms.straight_line.diagram import lambda_plots
 from cadlink.mechanisms.straight_line.lambda_curve import FRAME_RATIOS, LambdaCurve
-from cadlink.mechanisms.straight_line.sizes import given_sizes, same_length, shape_for, two_of
+from cadlink.mechanisms.straight_line.sizes import (
+    band_lines,
+    given_sizes,
+    same_length,
+    shape_for,
+    turn_between,
+    two_of,
+)
 
 ANY_TWO = two_of("lambda-line", "frame_ratio")
 
@@ -32,6 +39,7 @@ ANY_TWO = two_of("lambda-line", "frame_ratio")
         "full_turn": Example(True, "the whole curve; else only the straight stretch"),
     },
     exclusions=[ANY_TWO],
+    figures={"crank_swing": "angle", "coupler_turn": "angle"},
     diagram=lambda_plots,
     trade=same_length,
     explanation="Coupler, rocker and the arm to the tracing point are equally long, at (3 × frame − crank)/2, so "
@@ -117,8 +125,11 @@ def lambda_line(
             "length": curve.sizes["length"] * height,
             "deviation": curve.sizes["deviation"] * height,
             "frame_ratio": frame_ratio,
+            "crank_swing": 2 * stretch,
+            "coupler_turn": turn_between(made, "coupler", 180 + stretch, 180 - stretch),
             **{key: design.quality[key] for key in ("min_transmission_angle", "grashof")},
         },
+        band=band_lines(left, right, tip.imag, high.imag),
         marks=(
             *(
                 replace(mark, name={"A-B": "coupler", "B-K": "arm"}.get(mark.name, mark.name))

@@ -9,6 +9,8 @@ import numpy as np
 from cadlink.core.errors import CadlinkError, InputError, NoSolutionError, listed
 from cadlink.core.roots import last_within
 from cadlink.core.units import number_text
+from cadlink.kinematics.linkage import Linkage
+from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import Design
 from cadlink.mechanisms.freedom import remade
 from cadlink.mechanisms.record import Exclusion
@@ -56,3 +58,16 @@ def same_length(design: Design) -> Trade:
         with suppress(CadlinkError):
             run.append(remade(design, **kept | {"deviation": deviation}))
     return Trade("height", "deviation", {"the same length": run})
+
+
+def turn_between(linkage: Linkage, body: str, first: float, last: float) -> float:
+    """From the body's least angle to its greatest between two inputs, in degrees."""
+    rotations = move(linkage, np.linspace(first, last, 2001)).poses[body].rotation.value
+    return float(np.ptp(np.angle(rotations / rotations[1000], deg=True)))
+
+
+def band_lines(
+    left: complex, right: complex, line: float, crest: float
+) -> tuple[tuple[complex, complex], ...]:
+    """The straight line and the far edge of its band, at these heights."""
+    return tuple((complex(left.real, y), complex(right.real, y)) for y in (line, crest))

@@ -1,13 +1,16 @@
 """The whole drawing: a model space that is complete by itself, and a sheet that shows it to scale."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ezdxf.document import Drawing
 from ezdxf.entities import Insert
 from ezdxf.layouts import Paperspace
 
 from cadlink.analysis.study import Study, Subject
+from cadlink.core.errors import InputError
 from cadlink.export.dxf.document import add_contours, new_document, pair, set_print_size, set_view
+from cadlink.export.dxf.drafting.insets import blot_of, detail_panel, detail_view, position_views
 from cadlink.export.dxf.drafting.layers import add_layers
 from cadlink.export.dxf.drafting.model_space import draw_view
 from cadlink.export.dxf.drafting.notes import panels_of, title_of
@@ -48,6 +51,12 @@ def drawing(subject: Subject) -> Drawing:
     title_block = TitleBlock(study.project.sheet.title_block)
     fields = title_block.checked_fields(study.project.sheet.fields)
     plan = plan_sheet(view, panels, title_block)
+    room = detail_panel()
+    if (blot := blot_of(view, plan.annotated.scale)) is not None:
+        # A detail is not worth a refusal, a second page or a smaller scale.
+        with suppress(InputError):
+            other = plan_sheet(view, [room, *panels], title_block)
+            plan = other if len(other.pages) == 1 and other.ratio >= plan.ratio else plan
     scale = plan.annotated.scale
     document = new_document(study.units)
     add_layers(document, scale)
@@ -72,7 +81,12 @@ def drawing(subject: Subject) -> Drawing:
         insert = _add_to_paper(sheet, block.name, title_block.corner(border_of(plan.paper), plan.paper))
         title_block.fill(insert, block, _fields(study, plan, number), fields)
         if number == 1:
-            _add_viewport(sheet, plan, shown)
+            insets = position_views(furniture, view, plan, shown)
+            for panel, corner in page:
+                if panel is room and blot is not None:
+                    insets.append(detail_view(furniture, view, blot, corner, insets[0]))
+            for inset in insets:
+                inset.add_viewport(sheet)
     set_print_size(document, plan.paper, study.units)
     return document
 
@@ -95,19 +109,6 @@ def _fields(study: Study, plan: SheetPlan, page: int) -> dict[str, str]:
         "SIZE": plan.size,
         "SHEET": f"{page} of {len(plan.pages)}",
     }
-
-
-def _add_viewport(sheet: Paperspace, plan: SheetPlan, shown: Box) -> None:
-    size = shown[1] - shown[0]
-    viewport = sheet.add_viewport(
-        center=pair(sum(plan.window) / 2),
-        size=pair(size * plan.annotated.scale),
-        view_center_point=pair(sum(shown) / 2),
-        view_height=size.imag,
-        dxfattribs={"layer": "VIEWPORTS"},
-    )
-    # The viewport is locked, so that a turn of the mouse wheel does not change the scale.
-    viewport.dxf.flags |= 0x4000
 
 
 def _panels_in_model(document: Drawing, panels: Sequence[Panel], drawn: Box, scale: float) -> Box:

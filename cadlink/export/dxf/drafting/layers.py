@@ -24,6 +24,7 @@ LAYERS = {
     "SPACE": (202, "Continuous", 35),
     "CLEARANCE": (1, "Continuous", 25),
     "LOADS": (214, "Continuous", 35),
+    "DRIVE": (7, "Continuous", 35),
     "TARGETS": (1, "Continuous", 25),
     "DIMENSIONS": (7, "Continuous", 18),
     "NOTES": (7, "Continuous", 18),

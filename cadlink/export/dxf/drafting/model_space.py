@@ -45,6 +45,8 @@ def draw_view(document: Drawing, view: View, annotated: Annotated) -> None:
     for layer, symbols in (("LOADS", view.loads), ("TARGETS", target_lines(study))):
         for line in symbols:
             add_polyline(model, line.tolist(), [0.0] * len(line), False, layer=layer)
+    for arrow in annotated.arrows:
+        add_polyline(model, arrow.line.tolist(), [0.0] * len(arrow.line), False, layer=arrow.layer)
     for path in view.paths:
         points, bulges = fit_path(path, study.tolerance)
         if not study.linkage.full_turn:
@@ -90,7 +92,7 @@ def _annotate(model: Modelspace, view: View, annotated: Annotated, annotation: A
             center=pair(mark.vertex),
             p1=pair(mark.start),
             p2=pair(mark.end),
-            text="<>" if live else annotation.text.replace("°", "%%d"),
+            text=f"{mark.name} <>" if live else annotation.text.replace("°", "%%d"),
             base=pair(at(callout.base)),
             location=pair(at(callout.text_at)),
             text_rotation=math.degrees(cmath.phase(callout.direction)),

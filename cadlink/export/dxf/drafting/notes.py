@@ -78,6 +78,8 @@ def _legend(study: Study) -> Panel:
         rows.append([("FRAME", " and ".join(it.name for it in study.plates))])
     if study.design.problem:
         rows.append([("TARGETS", "point or pose that was asked for")])
+    if study.design.band:
+        rows.append([("TARGETS", "the straight line, and the far edge of its band")])
     if study.applied.forces or study.applied.springs:
         rows.append([("LOADS", "spring or force, at position 1")])
     if study.worst:

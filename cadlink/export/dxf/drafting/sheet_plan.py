@@ -18,9 +18,11 @@ GUTTER = 3.0
 # The view keeps this share of the sheet; else the panels go to a sheet of their own.
 LEAST_VIEW_SHARE = 0.4
 # A mechanism that spans less of the view than this goes on larger paper, unless the size is given.
-LEAST_FILL = 0.5
+LEAST_FILL, LEAST_FILL_APART = 0.5, 0.9
 # Callouts need about this much beyond the mechanism, in mm.
 LEAST_CALLOUT_ROOM = 8.0
+# In mm: what a view of one position needs above it for its caption, and about it.
+CAPTION = 5.0
 
 Box = tuple[complex, complex]
 Page = list[tuple[Panel, complex]]
@@ -33,6 +35,8 @@ class SheetPlan:
     # Each panel with its upper left corner. The first page also has the view.
     pages: list[Page]
     window: Box
+    # The window, or its part for each position.
+    cells: list[Box]
     ratio: float
     annotated: Annotated
 
@@ -97,6 +101,23 @@ def _area(box: Box) -> float:
     return max(size.real, 0) * max(size.imag, 0)
 
 
+def _cells(window: Box, bare: complex) -> list[Box]:
+    """For three views: in a row, in a column or in two of each, whichever shows them largest."""
+
+    def grid(columns: int, rows: int) -> list[Box]:
+        size = complex((window[1] - window[0]).real / columns, (window[1] - window[0]).imag / rows)
+        lows = (
+            complex(size.real * (it % columns), size.imag * (rows - 1 - it // columns)) for it in range(3)
+        )
+        return [(window[0] + it + CAPTION / 2, window[0] + it + size - CAPTION * (0.5 + 1.5j)) for it in lows]
+
+    def zoom(cells: list[Box]) -> float:
+        size = cells[0][1] - cells[0][0]
+        return min(size.real / bare.real, size.imag / bare.imag)
+
+    return max((grid(*it) for it in ((3, 1), (1, 3), (2, 2))), key=zoom)
+
+
 def standard_ratios() -> Iterator[float]:
     """ISO 5455, from the largest down."""
     for power in range(12, -13, -1):
@@ -109,16 +130,25 @@ def plan_sheet(view: View, panels: Sequence[Panel], title_block: TitleBlock) -> 
     layouts = {size: _layouts(panels, complex(*paper_sizes()[size]), title_block) for size in sizes}
     bare = (view.bounds[1] - view.bounds[0]) * unit
 
+    def cells(window: Box) -> list[Box]:
+        return _cells(window, bare) if view.apart else [window]
+
+    def size_of(window: Box) -> complex:
+        low, high = cells(window)[0]
+        return high - low
+
     def spare(window: Box, extent: complex) -> float:
-        room = window[1] - window[0] - extent
+        room = size_of(window) - extent
         return min(room.real, room.imag)
 
     def attempt(size: str, ratio: float) -> SheetPlan | None:
         for pages, window in sorted(layouts[size], key=lambda it: -spare(it[1], bare * ratio))[:2]:
             if spare(window, bare * ratio) >= LEAST_CALLOUT_ROOM:
-                annotated = view.annotated(ratio * unit, window[1] - window[0])
+                annotated = view.annotated(ratio * unit, size_of(window))
                 if spare(window, (annotated.high - annotated.low) * ratio * unit) >= 0:
-                    return SheetPlan(size, complex(*paper_sizes()[size]), pages, window, ratio, annotated)
+                    return SheetPlan(
+                        size, complex(*paper_sizes()[size]), pages, window, cells(window), ratio, annotated
+                    )
         return None
 
     # Left to choose, the paper is the first that holds everything on one page.
@@ -138,14 +168,15 @@ def plan_sheet(view: View, panels: Sequence[Panel], title_block: TitleBlock) -> 
 
     for size, larger in itertools.zip_longest(single, single[1:]):
         if plan := largest(size):
-            window = plan.window[1] - plan.window[0]
+            window = size_of(plan.window)
             # Standard scales lie far apart, and the next paper may take the next one.
             # A bill of materials that has taken larger paper already does not take the next too.
             grown = view.study.project.hardware and size != sizes[0]
             if (
                 larger
                 and not grown
-                and max(bare.real / window.real, bare.imag / window.imag) * plan.ratio < LEAST_FILL
+                and max(bare.real / window.real, bare.imag / window.imag) * plan.ratio
+                < (LEAST_FILL_APART if view.apart else LEAST_FILL)
             ):
                 return max(plan, largest(larger) or plan, key=lambda it: it.ratio)
             return plan

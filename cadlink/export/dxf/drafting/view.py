@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,17 +16,20 @@ from cadlink.core.arrays import Points
 from cadlink.core.units import fixed_text, length_decimals, number_text
 from cadlink.export.dxf.drafting import balloons, callouts
 from cadlink.export.dxf.drafting.arrange import arrange
+from cadlink.export.dxf.drafting.arrows import Arrow, arrows_of
 from cadlink.export.dxf.drafting.callouts import Callout, Places
 from cadlink.export.dxf.drafting.dimensions import ANGLE_DECIMALS
 from cadlink.export.extent import shown_bounds
 from cadlink.export.load_symbols import gear_lines, load_lines
-from cadlink.geometry.contour import Contour, mapped, xy
+from cadlink.geometry.contour import Contour, box_about, mapped, xy
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import AngleMark, LengthMark
 
 # In mm on paper: the ring about the worst place, and how near joints are that share a label.
 MARKER = 2.5
 SAME_PLACE = 0.5
+# With more links than this, three positions in one view are a tangle.
+MOST_OVERLAID = 4
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Annotated:
     annotations: list[Annotation]
     low: complex
     high: complex
+    arrows: list[Arrow]
 
 
 def measure(mark: LengthMark | AngleMark) -> float:
@@ -64,6 +69,10 @@ class View:
         self.study = study
         self.bounds = shown_bounds(study)
         self.decimals = length_decimals(study.linkage.size, study.units)
+        # A cylinder counts as one link.
+        self.apart = len(study.linkage.bodies) - len(study.linkage.cylinders) > MOST_OVERLAID
+        # The positions that the main view shows, and that model space has names and center lines for.
+        self.named = (1,) if self.apart else (1, 2, 3)
         self.balloons = balloons.balloon_rows(study)
         self.inputs = [value for _, value in study.design.stations]
         motion = move(study.linkage, self.inputs)
@@ -100,7 +109,7 @@ class View:
             paths = [self.joints[joint] for joint in body.joints]
             following = paths[1:] + paths[:1] if len(paths) > 2 else paths[1:]
             for start, end in zip(paths, following, strict=False):
-                lines += zip(start, end, strict=True)
+                lines += [(start[it - 1], end[it - 1]) for it in self.named]
         for joint in study.linkage.fixed:
             center, arm = self.joints[joint][0], 0.85 * study.members.width
             lines += [(center - arm * side, center + arm * side) for side in (1, 1j)]
@@ -122,9 +131,9 @@ class View:
             if isinstance(mark, AngleMark):
                 start, end = (mark.end, mark.start) if placement.mirror else (mark.start, mark.end)
                 shorter_leg = min(abs(start - mark.vertex), abs(end - mark.vertex))
-                if shorter_leg > 1e-9 * size and 1e-3 < measure(mark) < 359.99:
+                if not self.apart and shorter_leg > 1e-9 * size and 1e-3 < measure(mark) < 359.99:
                     placed.append(AngleMark(mark.name, *map(placement.point, (mark.vertex, start, end))))
-            elif measure(mark) > 1e-9 * size:
+            elif measure(mark) > 1e-9 * size and not (self.apart and mark.direction is None):
                 choices = tuple((placement.point(start), placement.point(end)) for start, end in mark.choices)
                 direction = None if mark.direction is None else placement.vector(complex(mark.direction))
                 placed.append(LengthMark(mark.name, choices, direction))
@@ -135,7 +144,7 @@ class View:
         usual = ANGLE_DECIMALS if isinstance(mark, AngleMark) else self.decimals
         return max(usual, 2 - math.floor(math.log10(measure(mark))))
 
-    def _labels(self, scale: float) -> list[tuple[str, complex, float, str]]:
+    def joint_labels(self, scale: float, positions: Sequence[int]) -> list[tuple[str, complex, float, str]]:
         """Text, point, radius of the hole there, and layer."""
         study = self.study
         groups: list[tuple[list[str], complex, float]] = []
@@ -143,14 +152,21 @@ class View:
             # A1 is A at position 1; P3 at position 1 is P3.1.
             ambiguous = joint[-1].isdigit() or any(f"{joint}{n}" in self.joints for n in (1, 2, 3))
             stem = f"{joint}." if ambiguous else joint
-            names = [joint] if joint in study.linkage.fixed else [f"{stem}{number}" for number in (1, 2, 3)]
-            for name, point in zip(names, points, strict=False):
+            names = [f"{stem}{number}" for number in positions] if len(positions) > 1 else [joint]
+            for name, number in zip(
+                [joint] if joint in study.linkage.fixed else names, positions, strict=False
+            ):
+                point = points[number - 1]
                 group = next((it for it in groups if abs(it[1] - point) * scale < SAME_PLACE), None)
                 if group is None:
                     groups.append(([name], point, study.members.pins[joint] / 2))
                 else:
                     group[0].append(name)
-        labels = [(", ".join(names), point, hole, "NOTES") for names, point, hole in groups]
+        return [(", ".join(names), point, hole, "NOTES") for names, point, hole in groups]
+
+    def _labels(self, scale: float, arrows: list[Arrow]) -> list[tuple[str, complex, float, str]]:
+        study, labels = self.study, self.joint_labels(scale, self.named)
+        labels += [(it.text, it.middle, 0.0, it.layer) for it in arrows]
         forces = [force for force in study.applied.forces if any(force.force)]
         for force, arrow in zip(forces, self.loads[len(study.applied.springs) :], strict=True):
             labels.append((f"{number_text(math.hypot(*force.force), 4)} N", complex(arrow[-1]), 0.0, "LOADS"))
@@ -160,7 +176,11 @@ class View:
             labels.append((text, worst.point, MARKER / scale, "CLEARANCE"))
         return labels
 
-    def _drawn(self, scale: float, origin: complex) -> list[tuple[BaseGeometry, float]]:
+    def drawn(
+        self, scale: float, origin: complex, positions: Sequence[int]
+    ) -> list[tuple[BaseGeometry, float]]:
+        """On paper: the lines that callouts keep off, each with how much it matters."""
+
         def lines(paths: list[Points]) -> BaseGeometry:
             return shapely.MultiLineString([xy((path - origin) * scale) for path in paths])
 
@@ -173,7 +193,7 @@ class View:
         marker = [Contour.circle(study.worst.point, MARKER / scale)] if study.worst else []
         gap = [np.array([study.worst.point, study.worst.obstacle_point])] if study.worst else []
         return [
-            *((rings(contours), 1.0) for contours in self.positions),
+            *((rings(self.positions[number - 1]), 1.0) for number in positions),
             *((lines([line]), 2.0) for line in gap if line[0] != line[1]),
             (rings([*study.frame.brackets, *regions, *self.worst_link, *marker]), 1.0),
             (rings(study.envelope_contours), 0.6),
@@ -189,21 +209,22 @@ class View:
 
     def annotated(self, scale: float, room: complex) -> Annotated:
         """With callouts that keep the view within `room` mm on paper, if they can."""
-        origin = self.bounds[0]
-        size = (self.bounds[1] - origin) * scale
+        arrows = arrows_of(self.study, scale)
+        origin, far = box_about(np.concatenate([self.bounds, *(it.line for it in arrows)]))
+        size = (far - origin) * scale
 
         def paper(point: complex) -> complex:
             return (point - origin) * scale
 
         places: list[Places] = []
         subjects: list[tuple[str, LengthMark | AngleMark | None, str]] = []
-        for text, point, hole, layer in self._labels(scale):
+        for text, point, hole, layer in self._labels(scale, arrows):
             places.append(callouts.label_places(text, paper(point), hole * scale, abs(size)))
             subjects.append((text, None, layer))
         for mark in self.marks:
             value = fixed_text(measure(mark), self.decimals_of(mark))
             if isinstance(mark, AngleMark):
-                text = f"{value}°"
+                text = f"{mark.name} {value}°"
                 points = paper(mark.vertex), paper(mark.start), paper(mark.end)
                 places.append(callouts.angular_places(text, *points, abs(size)))
             else:
@@ -214,11 +235,15 @@ class View:
         for items, point in self.balloons:
             places.append(callouts.balloon_places(len(items), paper(point), abs(size)))
         swept = mapped(self.study.envelope.simplify(0.2 / scale), lambda points: (points - origin) * scale)
-        found = arrange(places, self._drawn(scale, origin), swept, 0j, size, room)
+        drawn = self.drawn(scale, origin, self.named)
+        drawn += [(shapely.LineString(xy((it.line - origin) * scale)), 1.0) for it in arrows]
+        found = arrange(places, drawn, swept, 0j, size, room)
         annotations = [
             Annotation(text, callout, mark, layer)
             for (text, mark, layer), callout in zip(subjects, found.callouts, strict=False)
         ]
         for (items, _), callout in zip(self.balloons, found.callouts[len(subjects) :], strict=True):
             annotations.append(Annotation("", callout, None, balloons.LAYER, items))
-        return Annotated(scale, origin, annotations, origin + found.low / scale, origin + found.high / scale)
+        return Annotated(
+            scale, origin, annotations, origin + found.low / scale, origin + found.high / scale, arrows
+        )
