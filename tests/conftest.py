@@ -1,5 +1,6 @@
 import os
 from dataclasses import dataclass
+from importlib import import_module
 
 import pytest
 
@@ -73,4 +74,5 @@ def no_solids(monkeypatch):
 def quick_build(no_solids, monkeypatch):
     """For tests of which files are written, and not of what they hold."""
     monkeypatch.setattr("cadlink.export.animation.animate.DEFAULT_FRAMES", 2)
-    monkeypatch.setattr("cadlink.export.report._charts", lambda study: {})
+    for module in ("build", "pictures"):
+        monkeypatch.setattr(import_module(f"cadlink.jobs.{module}"), "report_charts", lambda study, kinds: {})

@@ -98,6 +98,10 @@ class Project:
                 )
         object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name).strip() or self.design.type)
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process works out a study of its own."""
+        return {key: it for key, it in vars(self).items() if key != "_study"}
+
     @property
     def base_plate(self) -> bool:
         return self.parts.base_plate and (self.hardware is None or self.hardware.base_plate)

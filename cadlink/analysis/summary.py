@@ -28,7 +28,7 @@ VERDICT_WORDS = {"fits": "Fits", "too-close": "Too close", "collides": "Collides
 
 def plain(text: str) -> str:
     """A user's text on one line, without characters that would steer a terminal or end a DXF tag."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return text if text.isprintable() else "".join(it if it.isprintable() else " " for it in text)
 
 
 def label(key: str) -> str:

@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -13,6 +14,7 @@ import cadlink
 from cadlink.cli import answers, inspection, searches, streams, writers
 from cadlink.cli.shared import ANSWER_IS_NO, BAD_INPUT, OUR_FAULT
 from cadlink.core.errors import CadlinkError, NoSolutionError, fault_text
+from cadlink.jobs import second_process
 
 app = typer.Typer(
     help="Planar mechanisms from requirements: dimensions, space check, drawings and animations.",
@@ -81,8 +83,10 @@ def main(arguments: list[str] | None = None) -> int:
 def run() -> None:
     """The program. A kill unwinds like Ctrl-C, so that drafts are removed and ffmpeg is stopped."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if sys.argv[1:2] == ["inspect"]:
-        # It ends once the drawing is read, and freeing that object by object would add a fifth to its time.
-        gc.disable()
-        atexit.register(gc.freeze)
-    sys.exit(main())
+    command = sys.argv[1:2]
+    # Most objects are the libraries' own and stay to the end. Searching them for garbage takes a fifth of the time.
+    gc.set_threshold(0 if command == ["inspect"] else second_process.RARE_COLLECTION)
+    atexit.register(gc.freeze)
+    with second_process.started(second_process.PICTURES) if command == ["build"] else nullcontext():
+        status = main()
+    sys.exit(status)

@@ -10,14 +10,12 @@ from cadlink.analysis.study import Study
 from cadlink.core.files import template
 from cadlink.core.units import number_text
 from cadlink.export import colors
-from cadlink.export.animation.animate import still_png
 from cadlink.export.assembly_order import Instructions
 from cadlink.export.bill import bill_groups
-from cadlink.export.charts.figure import figure_of
-from cadlink.export.charts.plots import KINDS
 from cadlink.export.exploded import exploded_svg
 from cadlink.export.parts_list import part_rows
-from cadlink.export.plotting import data_uri, figure_bytes
+from cadlink.export.pictures import Pictures
+from cadlink.export.plotting import data_uri
 from cadlink.mechanisms.design import input_text
 from cadlink.mechanisms.record import TYPES
 
@@ -32,8 +30,7 @@ def rendered(name: str, **values: Any) -> str:
     return pages.get_template(name).render(values)
 
 
-def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Sequence[str]) -> str:
-    """Without a `gif` it shows a still frame."""
+def report_html(study: Study, pictures: Pictures, sheet_svg: bytes, warnings: Sequence[str]) -> str:
     design, project = study.design, study.project
     return rendered(
         "report.html",
@@ -47,14 +44,17 @@ def report_html(study: Study, gif: bytes | None, sheet_svg: bytes, warnings: Seq
             for name, rows in (summary.design_rows(design) | {"As made": summary.as_made_rows(study)}).items()
             if rows
         },
-        animation=data_uri(gif, "gif") if gif else None,
-        still=None if gif else data_uri(still_png(study), "png"),
+        animation=pictures.gif and data_uri(pictures.gif, "gif"),
+        still=pictures.still and data_uri(pictures.still, "png"),
         drawing=data_uri(sheet_svg, "svg+xml"),
         positions=_positions(study),
         space=summary.space_rows(study)[:2],
         regions=_regions(study),
         collisions=summary.collision_rows(study),
-        charts=_charts(study),
+        charts={
+            kind: {"title": title, "uri": data_uri(svg, "svg+xml")}
+            for kind, (title, svg) in pictures.charts.items()
+        },
         loads=summary.load_rows(study),
         left_out=summary.left_out_text(study),
         stack=_stack(study),
@@ -98,23 +98,6 @@ def _assembly(study: Study) -> dict[str, Any] | None:
         "picture": data_uri(exploded_svg(study), "svg+xml"),
         "steps": instructions.steps(),
         "axes": [["axis", "from back to front"], *instructions.orders()],
-    }
-
-
-def _charts(study: Study) -> dict[str, dict[str, str]]:
-    left_out = {
-        "space": not TYPES[study.design.type].diagram or bool(study.design.problem),
-        "positions": True,
-        "clearance": not study.worst,
-        "loads": not study.loads,
-        "tolerances": not (study.as_made and study.as_made.contributions),
-    }
-    charts = {kind: plots_of(study) for kind, (_, plots_of) in KINDS.items() if not left_out.get(kind)}
-    return {
-        kind: {"title": KINDS[kind][0], "uri": data_uri(figure_bytes(figure_of(plots), ".svg"), "svg+xml")}
-        for kind, plots in charts.items()
-        # Where no dimension is free, there is only this design's dot.
-        if kind != "space" or len(plots[0].curves) > 1
     }
 
 

@@ -1,7 +1,7 @@
 """The main job: every file of a project, in one folder."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from cadlink.analysis.result import check, json_text
@@ -9,11 +9,12 @@ from cadlink.analysis.result_types import CheckResult
 from cadlink.analysis.study import Study, Subject
 from cadlink.analysis.table import printed_table
 from cadlink.core.errors import InputError
-from cadlink.core.files import PathLike, default_folder, free_name, in_place, move, patiently, writing_errors
+from cadlink.core.files import PathLike, default_folder, free_name, in_place, move, writing_errors
+from cadlink.core.progress import Progress, watched
 from cadlink.export import solids
-from cadlink.export.animation.animate import write_animations
-from cadlink.export.animation.video import FfmpegError
 from cadlink.export.bill import bill_csv
+from cadlink.export.charts.for_report import report_charts
+from cadlink.export.charts.plots import KINDS as CHARTS
 from cadlink.export.csv_file import csv_bytes, table_csv
 from cadlink.export.dxf.cut_files import envelope_document, part_drawings
 from cadlink.export.dxf.document import dxf_bytes
@@ -24,6 +25,7 @@ from cadlink.export.parts_list import part_files, parts_csv
 from cadlink.export.report import report_html
 from cadlink.export.shop_files import shop_files, shop_names
 from cadlink.jobs.output_folder import foreign_files, replacing_files
+from cadlink.jobs.second_process import PICTURES, meanwhile
 
 # The files of a build by their extension, but for those in parts/ and those that come with hardware.
 FILES = {
@@ -95,39 +97,28 @@ def build(
     # Progress counts to 100, roughly by the time that each step takes.
     report = progress or (lambda done, total: None)
     with replacing_files(folder, [*names, *foreign]) as out:
-        result = check(study.project)
-        warnings = result["warnings"]
-        if kinds & {"dxf", "pdf", "html", "gif", "mp4"}:
-            warnings += losses(study, sheet=bool(kinds & {"dxf", "pdf", "html"}))
-        document = cache(lambda: drawing(study.project))
-        prints = cache(lambda: Prints(document()))
-        if "csv" in kinds:
-            _write(out / "kinematics.csv", csv_bytes(table_csv(printed_table(study.project))))
-            _write(
-                out / "parts.csv", csv_bytes(bill_csv(study) if study.project.hardware else parts_csv(study))
-            )
-        report(10, 100)
-        if "dxf" in kinds:
-            drawings = {"drawing.dxf": document(), "envelope.dxf": envelope_document(study)}
-            for name, it in (drawings | part_drawings(study.project)).items():
-                _write(out / name, dxf_bytes(it))
-        report(25, 100)
-        if "pdf" in kinds:
-            _write(out / "drawing.pdf", prints().file(".pdf"))
-        for name, content in shop_files(study, kinds, warnings):
-            _write(out / name, content)
-        report(35, 100)
         animations = [out / name for kind, name in ANIMATIONS.items() if kind in kinds]
-        warnings += _animate(study, animations, lambda done, total: report(35 + 20 * done // total, 100))
+        # Without the shop's files and the solids, this process has time for some of the charts.
+        own = [] if study.project.hardware or "step" in kinds else ["space"]
+        charts = [it for it in CHARTS if it not in own and "html" in kinds]
+        with meanwhile(PICTURES, study.project, animations, charts) as pictures:
+            result = check(study.project)
+            warnings = result["warnings"]
+            if kinds & {"dxf", "pdf", "html", "gif", "mp4"}:
+                warnings += losses(study, sheet=bool(kinds & {"dxf", "pdf", "html"}))
+            sheet = _write_drawings(study, out, kinds, warnings, report)
+            own_charts = report_charts(study, own if charts else [])
+            if "step" in kinds and not study.stack.conflicts:
+                _write(out / "assembly.step", solids.solid_bytes(study, ".step"))
+            with watched(lambda done, total: report(60 + 30 * done // total, 100)):
+                lacks, shown = pictures()
+        warnings += lacks
         # An animation that is neither replaced nor ours to remove must not pass for this design's.
         outdated = {name: free_name(folder / name, "-old") for name in foreign if not (out / name).exists()}
         warnings += [f"{name} is not of this build, and is now {it.name}" for name, it in outdated.items()]
-        if "html" in kinds:
-            gif = (out / "motion.gif").read_bytes() if (out / "motion.gif").exists() else None
-            _write(out / "report.html", report_html(study, gif, prints().file(".svg"), warnings).encode())
-        report(75, 100)
-        if "step" in kinds and not study.stack.conflicts:
-            _write(out / "assembly.step", solids.solid_bytes(study, ".step"))
+        if shown:
+            shown.charts.update(own_charts)
+            _write(out / "report.html", report_html(study, shown, sheet, warnings).encode())
         if "json" in kinds:
             _write(out / "result.json", json_text(result).encode())
         report(100, 100)
@@ -135,6 +126,27 @@ def build(
         with writing_errors(folder / name):
             move(folder / name, place)
     return result
+
+
+def _write_drawings(study: Study, out: Path, kinds: set[str], warnings: list[str], report: Progress) -> bytes:
+    """With the tables. Gives the sheet as SVG, if the report needs it."""
+    document = cache(lambda: drawing(study.project))
+    prints = cache(lambda: Prints(document()))
+    if "csv" in kinds:
+        _write(out / "kinematics.csv", csv_bytes(table_csv(printed_table(study.project))))
+        _write(out / "parts.csv", csv_bytes(bill_csv(study) if study.project.hardware else parts_csv(study)))
+    report(10, 100)
+    if "dxf" in kinds:
+        drawings = {"drawing.dxf": document(), "envelope.dxf": envelope_document(study)}
+        for name, it in (drawings | part_drawings(study.project)).items():
+            _write(out / name, dxf_bytes(it))
+    report(30, 100)
+    if "pdf" in kinds:
+        _write(out / "drawing.pdf", prints().file(".pdf"))
+    for name, content in shop_files(study, kinds, warnings):
+        _write(out / name, content)
+    report(50, 100)
+    return prints().file(".svg") if "html" in kinds else b""
 
 
 def kinds_left(skip: Iterable[str] | None) -> set[str]:
@@ -154,18 +166,3 @@ def kinds_left(skip: Iterable[str] | None) -> set[str]:
 def _write(path: Path, content: bytes) -> None:
     with in_place(path) as file:
         file.write_bytes(content)
-
-
-def _animate(study: Study, paths: list[Path], progress: Callable[[int, int], None]) -> list[str]:
-    """Returns a warning if ffmpeg cannot make them: the other files do not need it."""
-    if not paths:
-        return []
-    try:
-        write_animations(study, paths, progress=progress, opened=in_place)
-    except FfmpegError as error:
-        for path in paths:
-            with writing_errors(path):
-                patiently(partial(path.unlink, missing_ok=True))
-        left_out = " and no ".join(path.name for path in paths)
-        return [f"there is no {left_out}: {error}, or build with --skip gif,mp4"]
-    return []

@@ -8,11 +8,12 @@ import inspect
 import logging
 import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import imageio.v2 as imageio
 import imageio_ffmpeg
@@ -69,6 +70,8 @@ def encoder(
         raw = ["-f", "rawvideo", "-pix_fmt", "rgba"]
         inputs = [*raw, "-s", f"{size[0]}x{size[1]}", "-r", f"{fps:.9g}"]
         codec, pixels, outputs = "libx264", "yuv420p", MP4_OPTIONS.split()
+        # The frames are drawn on the other cores, and threads that wait for one only waste time.
+        outputs += ["-threads", str(max(1, (os.cpu_count() or 1) // 2))]
         if palette is not None:
             Path(folder, "palette").write_bytes(palette.tobytes())
             inputs = [*raw, "-s", "16x16", "-i", f"file:{Path(folder, 'palette')}", *inputs]
@@ -90,8 +93,10 @@ def encoder(
                 writer.append_data(frame)
             except (OSError, RuntimeError):
                 raise failure() from None
-            # No public call of imageio gives the process.
-            process = inspect.getgeneratorlocals(writer._write_gen)["p"]
+            if process is None:
+                # No public call of imageio gives the process.
+                process = inspect.getgeneratorlocals(writer._write_gen)["p"]
+                _widen(process.stdin)
 
         with closing(writer):
             yield write
@@ -99,6 +104,15 @@ def encoder(
             raise failure()
         # Some versions of ffmpeg end with 0 on a full disk.
         _check_disk(path, draft)
+
+
+def _widen(pipe: IO[bytes]) -> None:
+    """With room for half a frame, the two processes take turns far less often."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
 def _check_disk(path: PathLike, draft: Path) -> None:

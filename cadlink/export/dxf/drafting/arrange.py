@@ -48,24 +48,28 @@ class _Grid:
         self.ink, self.halo, self.text = np.zeros((3, self.columns * self.rows), np.float32)
 
     def cells(self, points: Points, radius: float = 0.0) -> Cells:
-        at = (points - self.low) / CELL
+        """With a `radius`, a cell may come several times; an addition through that index still counts it once."""
         edge = int(HALO / CELL) + 1
-        column, row = at.real.clip(edge, self.columns - edge - 1), at.imag.clip(edge, self.rows - edge - 1)
-        cells = row.astype(np.intp) * self.columns + column.astype(np.intp)
+        column = ((points.real - self.low.real) * (1 / CELL)).astype(np.intp)
+        cells = ((points.imag - self.low.imag) * (1 / CELL)).astype(np.intp)
+        cells.clip(edge, self.rows - edge - 1, out=cells)
+        cells *= self.columns
+        cells += column.clip(edge, self.columns - edge - 1, out=column)
         if not radius:
             return cells
         across, up = np.mgrid[-edge : edge + 1, -edge : edge + 1]
         near = np.hypot(across, up) * CELL <= radius
-        return np.unique(np.unique(cells)[:, None] + (up * self.columns + across)[near])
+        return np.asarray(np.unique(cells)[:, None] + (up * self.columns + across)[near])
 
     def draw(self, points: Points, weight: float, crowding: float) -> None:
         self.ink[self.cells(points, CELL)] += weight
         self.halo[self.cells(points, HALO)] += crowding
 
-    def along(self, layer: NDArray[np.float32], lines: Points) -> Reals:
-        """The integral of a layer along each polyline."""
-        lengths = np.abs(np.diff(lines))
-        return np.asarray((layer[self.cells(_samples(lines, 1.5))].mean(axis=-1) * lengths).sum(axis=-1))
+    def along(self, lines: Points, crowding: float) -> Reals:
+        """What each polyline costs, for the texts that it crosses and the lines that it runs beside."""
+        cells = self.cells(_samples(lines, HALO))
+        costs = LINE_IN_TEXT * self.text[cells].mean(axis=-1) + crowding * self.halo[cells].mean(axis=-1)
+        return np.asarray((costs * np.abs(np.diff(lines))).sum(axis=-1))
 
 
 def _samples(lines: Points, spacing: float) -> Points:
@@ -75,12 +79,10 @@ def _samples(lines: Points, spacing: float) -> Points:
     return np.asarray(lines[..., :-1, None] + steps[..., None] * ((np.arange(count) + 0.5) / count))
 
 
-def _inside(boxes: Points, spacing: float) -> Points:
+def _inside(boxes: Points, spacing: float, rows: int = 7) -> Points:
     """Shape (boxes, samples)."""
-    rows = (
-        boxes[:, None, :2] + (boxes[:, 3] - boxes[:, 0])[:, None, None] * np.linspace(0.12, 0.9, 7)[:, None]
-    )
-    return _samples(rows, spacing).reshape(len(boxes), -1)
+    heights = (boxes[:, 3] - boxes[:, 0])[:, None, None] * np.linspace(0.12, 0.9, rows)[:, None]
+    return _samples(boxes[:, None, :2] + heights, spacing).reshape(len(boxes), -1)
 
 
 def _filling(area: BaseGeometry) -> Points:
@@ -151,23 +153,26 @@ def _best(
         low, high = part(extent[0]), part(extent[1])
         size = np.maximum(part(points).max(axis=1), high) - np.minimum(part(points).min(axis=1), low)
         costs += GROWTH * (size - (high - low)) + OVERFLOW * np.maximum(size - max(part(room), high - low), 0)
-    if taken:
-        tree = shapely.STRtree(polygon_array(np.array(taken)))
-        costs[tree.query(polygon_array(places.boxes), predicate="intersects")[0]] += TEXT_ON_TEXT
+    tree = shapely.STRtree(polygon_array(np.array(taken))) if taken else None
     # The grid only adds cost, so places are tried from the cheapest on until none can win.
     order = np.argsort(costs, kind="stable")
     best, least = int(order[0]), np.inf
     for batch in np.array_split(order, len(order) // 96 + 1):
         if costs[batch[0]] >= least:
             break
-        text = grid.cells(_inside(places.boxes[batch], CELL))
+        # A line is three cells wide on the grid, so none slips between samples that are two apart.
+        text = grid.cells(_inside(places.boxes[batch], 2 * CELL, 4))
         ink = grid.ink[text]
         total = costs[batch] + TEXT_ON_LINE * (ink.max(axis=1).clip(0, 1) + 2 * ink.mean(axis=1))
-        total += 6 * grid.halo[text].mean(axis=1) + CROWDING * grid.along(grid.halo, places.lines[batch])
-        total += LINE_IN_TEXT * grid.along(grid.text, places.lines[batch])
+        total += 6 * grid.halo[text].mean(axis=1)
+        # The rest costs more to work out, and only adds.
+        if not len(batch := batch[total < least]):
+            continue
+        total = total[total < least] + grid.along(places.lines[batch], CROWDING)
         if places.extensions.size:
-            total += LINE_IN_TEXT * grid.along(grid.text, places.extensions[batch]).sum(axis=1)
-            total += 0.1 * grid.along(grid.halo, places.extensions[batch]).sum(axis=1)
+            total += grid.along(places.extensions[batch], 0.1).sum(axis=1)
+        if tree:
+            total[tree.query(polygon_array(places.boxes[batch]), predicate="intersects")[0]] += TEXT_ON_TEXT
         if total.min() < least:
             best, least = int(batch[total.argmin()]), total.min()
     return best

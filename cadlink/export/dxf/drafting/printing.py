@@ -163,7 +163,8 @@ def _paint(figure: Figure, ink: _Ink, bottom: float, searchable: bool) -> None:
             corners = np.concatenate(vertices)
             (x, y), width = corners.min(axis=0), np.ptp(corners[:, 0])
             text = entity.plain_text().replace("\u200c", "")
-            size = min(3.5, max(1.5, 1.4 * width / (text_width(text, 1) or 1))) * POINTS_PER_MM
+            # In whole points, since Matplotlib searches its fonts anew for each size.
+            size = round(min(3.5, max(1.5, 1.4 * width / (text_width(text, 1) or 1))) * POINTS_PER_MM)
             figure.text(x, y, text, transform=paper, alpha=0, fontsize=size)
 
 
@@ -196,10 +197,18 @@ class Prints:
     def file(self, suffix: str) -> bytes:
         """A PDF has a page for each sheet; a picture has the sheets one below the other."""
         (width, height), count = self._size, len(self._inks)
-        with house_style(entity.plain_text() for ink in self._inks for entity, _ in ink.texts.values()):
+        texts = [entity.plain_text() for ink in self._inks for entity, _ in ink.texts.values()]
+        with house_style(texts):
             if suffix == ".pdf":
                 content = io.BytesIO()
-                with PdfPages(content, metadata=NO_DATES[".pdf"]) as pages:
+                # The unseen text needs no embedded font if every reader's own has its letters.
+                own = {"pdf.use14corefonts": True, "font.family": "Helvetica", "font.weight": "medium"}
+                letters = "".join(texts).replace("\u200c", "")
+                western = len(letters.encode("cp1252", "ignore")) == len(letters)
+                with (
+                    rc_context(own if western else {}),
+                    PdfPages(content, metadata=NO_DATES[".pdf"]) as pages,
+                ):
                     for ink in self._inks:
                         figure = Figure((width, height))
                         _paint(figure, ink, 0, searchable=True)
