@@ -1,7 +1,7 @@
 """Runs cadlink from a checkout, with nothing but Python 3.11 or later. The first run makes .venv.
 
 python3 run.py demo           builds the crank press into outputs/crank-press
-python3 run.py test [ARGS]    runs the tests; ARGS go to pytest
+python3 run.py test [ARGS]    runs the tests; ARGS go to pytest, and --long runs the slow rest
 python3 run.py COMMAND ...    any cadlink command, such as: build my.toml
 """
 

@@ -2,10 +2,15 @@
 
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 from timing import PRESS, ROOT, best_times, process, report, time_and_memory
 
 WITHOUT_SOLIDS = "import sys; sys.modules['build123d'] = None; from cadlink.cli import run; run()"
+IMPORTS = (
+    "import numpy, scipy.optimize, shapely, ezdxf, matplotlib.figure, "
+    "matplotlib.backends.backend_agg, pydantic, typer"
+)
 
 
 def main():
@@ -14,6 +19,16 @@ def main():
             partial(process, "-m", "cadlink", "solve", spec), partial(process, "-c", "import scipy.optimize")
         )
         report(f"cadlink solve {spec.stem}", *times, "import scipy.optimize", 1 / 1.5)
+    Path("five.toml").write_text(
+        '[mechanism]\ntype = "quick-return"\nstroke = 700\ntime_ratio = 1.4\n', encoding="utf-8"
+    )
+    for name, spec in (("five lines", "five.toml"), ("with hardware", PRESS)):
+        build, imports = best_times(
+            partial(process, "-c", WITHOUT_SOLIDS, "build", spec), partial(process, "-c", IMPORTS), rounds=5
+        )
+        print(
+            f"cadlink build, {name}: {build:.1f} s, {build / imports:.2f} times the {imports:.1f} s of the imports"
+        )
     starts = {"without solids": ("-c", WITHOUT_SOLIDS)} | (
         {"with solids": ("-m", "cadlink")} if find_spec("build123d") else {}
     )

@@ -1,4 +1,5 @@
 import os
+from collections import defaultdict
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -10,6 +11,25 @@ from support import PRESS, need_module, need_program, strict_json
 
 # For the workers and commands that this process starts: idle BLAS threads would spin on the others' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="Run the long tests in the place of the others.")
+
+
+def pytest_collection_modifyitems(config, items):
+    """`@pytest.mark.long(but=3)` leaves three of a test's cases to the quick run. Of many seeds, it has a quarter."""
+    cases, long = defaultdict(list), set()
+    for item in items:
+        cases[item.path, item.originalname].append(item)
+    for own in cases.values():
+        mark = own[0].get_closest_marker("long")
+        if mark or ("seed" in own[0].fixturenames and len(own) >= 8):
+            quick = mark.kwargs.get("but", 0) if mark else len(own) // 4
+            long |= set(own) - {own[number * len(own) // quick] for number in range(quick)}
+    # Tests that are named run whether or not they are long.
+    if config.args_source != pytest.Config.ArgsSource.ARGS:
+        items[:] = [it for it in items if (it in long) == config.getoption("long")]
 
 
 @dataclass

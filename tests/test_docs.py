@@ -4,6 +4,7 @@ import dataclasses
 import doctest
 import inspect
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -23,11 +24,12 @@ BLOCKS = [
         re.findall(r"```(\w*)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL), 1
     )
     # These install, run the tests or the benchmarks, or serve until stopped.
-    if kind != "text"
+    if kind != "text" and page.stem != "tutorial"
 ]
 
 
 @pytest.mark.parametrize(("kind", "code"), BLOCKS)
+@pytest.mark.long(but=6)
 def test_a_block_runs(kind, code, cli, spec, quick_build):
     shutil.copytree(EXAMPLES, "examples")
     if kind == "python":
@@ -37,6 +39,20 @@ def test_a_block_runs(kind, code, cli, spec, quick_build):
     else:
         for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
             assert (kind, program, cli(*arguments).status) == ("sh", "cadlink", 0)
+
+
+@pytest.mark.long
+def test_the_tutorial_runs_from_top_to_bottom(cli, quick_build):
+    statuses = list(runpy.run_path(str(ROOT / "docs/pictures.py"))["follow_tutorial"]())
+    assert statuses == [(0, 0), (0, 0), (0, 0), (1, 1), (0, 0), (0, 0)]
+    assert all(
+        Path("slide", it).exists() for it in ("layouts", "part-drawings.pdf", "parts.csv", "report.html")
+    )
+
+
+def test_the_gallery_names_every_example():
+    text = (ROOT / "docs/gallery.md").read_text(encoding="utf-8")
+    assert [it.stem for it in EXAMPLES.glob("*.toml") if f"`{it.stem}`" not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda it: it.stem)

@@ -14,6 +14,7 @@ from _thread import interrupt_main
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pkgutil import resolve_name
+from subprocess import DEVNULL, PIPE
 from typing import Any
 
 # Work goes by its name, so that this process need not import what only the other uses.
@@ -32,11 +33,11 @@ def started(function: str) -> Iterator[None]:
     if (os.cpu_count() or 1) > 1:
         # It finds the same packages as this process, and none that only lie in the working folder.
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        command = [sys.executable, "-P", "-m", __name__, function]
         with suppress(OSError):
             _waiting.append(
-                subprocess.Popen([sys.executable, "-P", "-m", __name__, function], env=environment, **pipes)
-            )  # type: ignore[call-overload]
+                subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment)
+            )
     try:
         yield
     finally:

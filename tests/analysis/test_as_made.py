@@ -130,6 +130,7 @@ def gap_of(machines, obstacle, width):
     "name",
     ["crank-rocker", "lambda-line", "three-position", "function-generator", "quick-return", "straight-line"],
 )
+@pytest.mark.long(but=2)
 def test_the_verdict_is_that_of_the_worst_machine(name):
     rng = np.random.default_rng(len(name))
     design, links = (
@@ -211,6 +212,7 @@ def test_the_loosest_holes_keep_the_clearance_and_the_accuracy():
     assert cadlink.check(wall_project(1.5, outlines=0.6))["as_made"]["loosest_holes"] == {"clearance": None}
 
 
+@pytest.mark.long
 def test_against_a_solid(tmp_path):
     need_module("build123d")
     import build123d as cad

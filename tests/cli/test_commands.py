@@ -39,6 +39,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda it: it.stem)
+@pytest.mark.long(but=3)
 def test_every_example_builds(example, cli, quick_build):
     need_example(example.stem)
     outcome = cli("build", example)
@@ -51,6 +52,7 @@ def test_every_example_builds(example, cli, quick_build):
 
 
 @pytest.mark.parametrize("type", TYPES)
+@pytest.mark.long(but=2)
 def test_a_new_spec_works_as_it_is_and_with_all_its_tables(type, cli):
     assert cli("new", type.upper().replace("-", " ")).status == 0
     outcome = cli("check", f"{type}.toml", "--json")
@@ -84,6 +86,7 @@ def test_the_table(cli, spec):
         assert cli("table", "spec.toml", *options).status == 2
 
 
+@pytest.mark.long
 def test_the_same_spec_gives_the_same_bytes(tmp_path):
     for seed in "12":
         command = [sys.executable, "-c", WITHOUT_SOLIDS, "build", EXAMPLES / "carton-pusher.toml", "-o", seed]
@@ -141,6 +144,7 @@ def test_a_failed_build_leaves_the_earlier_files(fault, cli, spec, monkeypatch, 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.long(but=1)
 def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/motion.gif").write_text("earlier")
@@ -149,12 +153,11 @@ def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, t
     with psutil.Popen(
         [sys.executable, "-c", script, "build", spec(), "-o", tmp_path / "out"], stderr=subprocess.PIPE
     ) as build:
-        while not any(
-            it.stat().st_size for it in (tmp_path / "out").glob("*/motion.*") if len(build.children()) == 2
-        ):
+        # Two run ffmpeg, and with more than one core a third draws the frames.
+        while len(build.children(recursive=True)) < (3 if os.cpu_count() > 1 else 2):
             assert build.poll() is None
             time.sleep(0.02)
-        encoders = build.children()
+        encoders = build.children(recursive=True)
         build.send_signal(getattr(signal, name))
         assert b"Traceback" not in build.communicate()[1]
     assert [
@@ -198,3 +201,18 @@ def test_solve_loads_no_drawing_library(spec):
 
 def test_every_public_name_loads():
     assert all(getattr(cadlink, name).__doc__ for name in cadlink.__all__)
+
+
+@pytest.mark.long
+def test_a_second_process_changes_no_byte_and_its_failure_loses_nothing(spec, tmp_path):
+    built = []
+    # In the second, the other process ends at once.
+    for before in ("", "from cadlink.jobs import second_process as it; it.__name__ = 'absent'; "):
+        folder = tmp_path / f"out{len(built)}"
+        arguments = ["build", spec(), "-o", folder]
+        subprocess.run(
+            [sys.executable, "-c", before + WITHOUT_SOLIDS, *arguments], check=True, capture_output=True
+        )
+        built.append(contents(folder))
+    assert built[0].keys() >= FILES
+    assert built[0] == built[1]

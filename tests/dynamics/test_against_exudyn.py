@@ -140,6 +140,7 @@ def test_forces_agree(example, rpm, force):
 
 
 @pytest.mark.parametrize(("seed", "driver"), [(0, "crank"), (1, "ram")])
+@pytest.mark.long(but=1)
 def test_forces_agree_for_a_larger_group_with_a_cylinder_and_a_spring(seed, driver):
     rng = np.random.default_rng(seed)
     joints = {name: (at + rng.uniform(-3, 3, 2)).tolist() for name, at in BUTTERFLY["joints"].items()}

@@ -5,7 +5,9 @@ import pytest
 from PIL import Image, ImageColor, ImageSequence
 
 import cadlink
+from cadlink.analysis.study import Study
 from cadlink.export import colors
+from cadlink.export.animation.frames import first_share
 
 from designs import joint_paths
 from support import EXAMPLES
@@ -50,8 +52,10 @@ def test_frame_count_and_duration(count, fps, tmp_path):
 def test_the_coupler_moves_as_the_table_says(design, tmp_path):
     frames, _ = gif(design, tmp_path, frames=12, size=(960, 540))
     seen = np.array([middle(mask) for mask in painted(frames, colors.LINKS[1])])
-    at = joint_paths(design, steps=12)
-    true = ((at["A"] + at["B"]) / 2)[:-1]
+    # The loop starts where the crank has come out from under the coupler, a twentieth of a turn at a time.
+    first = round(240 * first_share(Study.of(design)))
+    at = joint_paths(design, steps=240)
+    true = np.roll(((at["A"] + at["B"]) / 2)[:-1], -first)[::20]
     # One scale and one shift serve all frames, so the view is steady and the loop repeats no frame.
     scale = np.ptp(seen.real) / np.ptp(true.real)
     assert np.abs(seen - seen.mean() - scale * (true - true.mean())).max() < 1.5
@@ -64,9 +68,11 @@ def test_a_swinging_driver_goes_there_and_back(tmp_path):
 
 
 def test_links_are_drawn_in_the_order_of_the_stack(tmp_path):
-    """At the inner dead center the coupler, in front, hides the whole crank."""
-    frames, _ = gif(DESIGN, tmp_path, frames=4)
-    assert [mask.any() for mask in painted(frames, colors.LINKS[0])] == [False, True, True, True]
+    """At the inner dead center the coupler, in front, hides the whole crank. The first frame shows it."""
+    frames, _ = gif(DESIGN, tmp_path, frames=20)
+    seen = np.array([mask.sum() for mask in painted(frames, colors.LINKS[0])])
+    assert np.flatnonzero(seen == 0).tolist() == [20 - round(20 * first_share(Study.of(DESIGN)))]
+    assert seen[0] > 0.7 * seen.max()
 
 
 def test_obstacles_and_the_worst_place_show(tmp_path):

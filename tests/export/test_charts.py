@@ -86,7 +86,19 @@ def test_the_feasible_area_is_where_the_method_gives_a_design():
 
 
 def test_slider_rocker():
-    angles, plane = plots(cadlink.slider_rocker(stroke=1, output_angle=60, coupler=0.8))
+    angles, plane, best, sizes = plots(cadlink.slider_rocker(stroke=1, output_angle=60, coupler=0.8))
+    assert np.interp([120, 180, 240], best.curves[0].x, best.curves[0].y) == pytest.approx(
+        [58.51, 32.68, 8.303], abs=0.01
+    )
+    assert np.interp([90, 180], sizes.curves[0].x, sizes.curves[0].y) == pytest.approx(
+        [0.5125, 0.5052], abs=1e-3
+    )
+    # The shortest coupler of an output angle lies on the first boundary, which the second touches.
+    locked, unreal = (it for it in plane.curves if it.label.startswith("boundary"))
+    short = cadlink.slider_rocker(stroke=1, output_angle=160).ranges["coupler"][0]
+    edge = cadlink.slider_rocker(stroke=1, output_angle=160, coupler=short * (1 + 1e-6)).dimensions
+    assert np.interp(edge["pivot"], locked.y, locked.x) == pytest.approx(edge["offset"], abs=1e-3)
+    assert (np.interp(unreal.y, locked.y, locked.x) - unreal.x).min() == pytest.approx(0, abs=2e-3)
     for kind in ("basic", "extended"):
         (curve,) = (it for it in angles.curves if it.label == f"{kind}, 60°")
         for coupler, angle in points(curve, 4):
@@ -112,7 +124,9 @@ def test_straight_line_beside_the_lambda_four_bar():
     assert np.interp(length / 21.12**0.5, *pinned) == pytest.approx(1000 * deviation / length, rel=0.01)
     table = cadlink.table(design, steps=4000)
     height = table["K_y"] - design.dimensions["frame"] - 100
-    assert np.interp(traced.curves[0].x, table["K_x"], height) == pytest.approx(traced.curves[0].y, abs=1e-3)
+    band, path = traced.curves
+    assert np.interp(path.x, table["K_x"], height) == pytest.approx(path.y, abs=1e-3)
+    assert (np.ptp(band.x), np.ptp(band.y)) == pytest.approx((225.7921, 1.31296), rel=1e-5)
 
 
 def test_angle_against_space():
@@ -188,3 +202,46 @@ def test_variants_are_overlaid(cli, spec):
         ["--kind", "space", "--compare", "spec.toml"],
     ):
         assert cli("chart", "spec.toml", "-o", "b.png", *options).status == 2
+
+
+def test_several_designs_in_one_design_diagram():
+    keys = {"stroke": 1000, "input_angle": 200}
+    others = {"b": {"offset_ratio": 0.2}, "d": {"offset_ratio": 0.25, "coupler_ratio": 1.3}}
+    compare = {name: cadlink.crank_slider(**keys, **it) for name, it in others.items()}
+    figure = cadlink.chart(cadlink.crank_slider(**keys), "design", compare=compare)
+    marks = [it.get_xydata()[0] for it in figure.axes[0].lines if it.get_marker() in "oD"]
+    assert np.ravel(marks) == pytest.approx([0.2801, 1.6366, 0.2, 1.3333, 0.25, 1.3], abs=1e-4)
+    with pytest.raises(cadlink.InputError, match="no place in this design diagram"):
+        cadlink.chart(compare["b"], "design", compare={"a": cadlink.quick_return(stroke=9, time_ratio=1.2)})
+
+
+def test_transfer_charts_run_from_the_start_and_have_the_pressure_angle():
+    slow, fast = (cadlink.quick_return(stroke=200, time_ratio=it) for it in (1.2, 1.4))
+    travel, speed = cadlink.chart(slow, compare={"fast": fast}).axes[:2]
+    for line, slope, top in zip(travel.lines[:2], speed.lines, (196.4, 210), strict=False):
+        x, y = line.get_xydata().T
+        assert (x[0], y[0], x[-1], x[y.argmax()]) == pytest.approx((0, 0, 360, top), abs=0.6)
+        assert np.gradient(y, np.radians(x))[1:-1] == pytest.approx(slope.get_ydata()[1:-1], abs=0.1)
+    pressure = cadlink.chart(fast, "transfer").axes[3].lines[1].get_ydata()
+    assert (pressure.max(), cadlink.table(fast)["pressure_angle"].max()) == pytest.approx(
+        (57.37,) * 2, abs=0.01
+    )
+
+
+@pytest.mark.parametrize("name", ["crank-press", "damper-cylinder"])
+def test_a_plan_of_positions(name):
+    project = cadlink.load(EXAMPLES / f"{name}.toml")
+    axes = cadlink.chart(project, "positions").axes[0]
+    table = cadlink.table(project.design, steps=12 if name == "crank-press" else 11)
+    joints = [table[f"{it}_x"][:12] + 1j * table[f"{it}_y"][:12] for it in project.design.linkage.joints]
+    assert axes.lines[-1].get_xydata() @ [1, 1j] == pytest.approx(np.concatenate(joints))
+    assert {"0", "5", "11"} <= {it.get_text() for it in axes.texts}
+
+
+def test_no_axis_label_leaves_the_figure():
+    figure = cadlink.chart(cadlink.slider_rocker(stroke=100, output_angle=60, stroke_reduction=0.1))
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        across, up = (it.label.get_window_extent() for it in (axes.xaxis, axes.yaxis))
+        assert (across.width <= axes.bbox.width, up.height <= axes.bbox.height, up.x0 > 0) == (True,) * 3
+        assert "…" not in axes.get_xlabel() + axes.get_ylabel()

@@ -110,6 +110,7 @@ def text_boxes(model):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.long(but=6)
 def test_no_texts_overlap_and_the_view_lies_on_the_sheet(seed):
     rng = np.random.default_rng(seed)
     size = [5, 5000, None][seed % 3]
@@ -211,4 +212,41 @@ def test_a_companys_title_block(kind, tmp_path):
     with pytest.raises(cadlink.InputError, match="no attribute 'drawn'"):
         cadlink.drawing(
             cadlink.Project(DESIGN, sheet=Sheet(title_block=tmp_path / "firm.dxf", fields={"drawn": "x"}))
+        )
+
+
+@pytest.mark.parametrize("mirror", [False, True])
+def test_arrows_show_the_rotation_the_speed_and_the_load(mirror):
+    project = cadlink.Project(
+        DESIGN.placed(mirror=mirror), drive=cadlink.Drive(rpm=30), loads=cadlink.Loads(force=500)
+    )
+    model = cadlink.drawing(project).modelspace()
+    drive, load = (
+        np.array(model.query(f'LWPOLYLINE[layer=="{it}"]')[0].get_points("xy")) @ [1, 1j]
+        for it in ("DRIVE", "LOADS")
+    )
+    assert (np.angle(drive[-1] / drive[0]) > 0, (load[-1] - load[0]).real < 0) == (mirror, True)
+    texts = {it.dxf.text for it in model.query("TEXT")}
+    assert {f"{'counter' if mirror else ''}clockwise, 30 rpm", "load 500 N"} <= texts
+    assert {"working angle <>", "transmission <>"} & {it.dxf.text for it in model.query("DIMENSION")}
+
+
+def test_many_links_get_a_view_for_each_position(tmp_path):
+    document = read_back(cadlink.load(EXAMPLES / "jansen-leg.toml"), tmp_path)
+    views = document.paperspace("Sheet 1").viewports()[1:]
+    shown = [[it for it in LAYERS[:3] if it not in view.frozen_layers] for view in views]
+    assert sorted(shown) == [[it] for it in LAYERS[:3]]
+    assert all(len(document.modelspace().query(f'*[layer=="{it}"]')) > 7 for it in LAYERS[:3])
+    windows = [shapely.box(*low, *high) for low, high in (it.clipping_rect() for it in views)]
+    assert not any(one.intersects(other) for one, other in itertools.combinations(windows, 2))
+    assert [it.dxf.text for it in document.modelspace().query("DIMENSION")] == ["stroke <>"]
+
+
+def test_a_blot_gets_an_enlarged_detail():
+    for design, count in ((cadlink.crank_slider(stroke=100, input_angle=240), 2), (DESIGN, 1)):
+        views = cadlink.drawing(design).paperspace("Sheet 1").viewports()[1:]
+        assert len(views) == count
+        assert (views[0].get_scale() / views[-1].get_scale() >= 2) == (count == 2)
+        assert shapely.box(*views[0].get_modelspace_limits()).contains(
+            shapely.Point(design.positions[0].joints["B"])
         )

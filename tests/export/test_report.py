@@ -1,3 +1,5 @@
+import pytest
+
 import cadlink
 
 from support import EXAMPLES
@@ -5,6 +7,7 @@ from support import EXAMPLES
 HOSTILE = '<script>document.title="x"</script><img src=a> {{ 7*7 }} & Привод'
 
 
+@pytest.mark.long(but=1)
 def test_the_report_stands_alone_with_its_verdict_first_and_its_text_as_text(browser, tmp_path, no_solids):
     changes = {"name": HOSTILE, "space.inside.name": HOSTILE, "drive.rpm": 60, "loads.force": 500}
     result = cadlink.build(cadlink.load(EXAMPLES / "housing-collides.toml", changes), tmp_path / "out")

@@ -52,7 +52,7 @@ AWKWARD = cadlink.Project(
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pusher")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("cadlink.export.report._charts", lambda study: {})
+        patch.setattr("cadlink.jobs.pictures.report_charts", lambda study, kinds: {})
         cadlink.build(PUSHER, folder, skip=["gif", "mp4", "step"])
     return folder
 

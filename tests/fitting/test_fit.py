@@ -33,6 +33,7 @@ def fitted(space=ROOM, design=PRESS, **options):
 
 
 @pytest.mark.parametrize(("seed", "kind"), list(enumerate(KINDS * 2)))
+@pytest.mark.long(but=2)
 def test_it_finds_the_way_into_a_housing_built_round_a_hidden_design(seed, kind):
     project, hidden = tight_case(seed, kind)
     assert cadlink.check(project)["space"]["verdict"] == "collides"

@@ -46,6 +46,7 @@ def random_space(rng, envelope):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.long(but=4)
 def test_the_true_clearance_lies_within_its_bounds(seed):
     rng = np.random.default_rng(seed)
     design = randomly_placed(rng, random_design(rng, TYPES[seed % 4]), reach=1e6 if seed > 15 else 1e3)

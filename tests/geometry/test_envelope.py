@@ -27,6 +27,7 @@ def assert_holds_every_pose(area, cores, radius):
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.long(but=4)
 def test_holds_every_pose_and_exceeds_by_at_most_the_tolerance(seed):
     rng = np.random.default_rng(seed)
     design = randomly_placed(rng, random_design(rng, TYPES[seed % 4]), reach=1e6 if seed > 11 else 1e3)

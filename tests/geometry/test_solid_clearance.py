@@ -45,6 +45,7 @@ def depth_of_links():
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.long(but=1)
 def test_the_bounds_hold_open_cascades_distance(seed, saved):
     four_bar, solid = grazing_case(seed)
     distance, region = four_bar.least_distance(solid, 24), cadlink.read_region(saved(solid))
@@ -223,6 +224,7 @@ def test_a_project_with_solids_and_depths_is_saved_whole(cad, saved, tmp_path):
         ("tool-cover.step", (-20, -11.5, 20, 40), (-27, 1)),
     ],
 )
+@pytest.mark.long(but=1)
 def test_real_housings(name, bounds, span, cad):
     path = SHARED / "step" / name
     if not path.exists():

@@ -288,6 +288,7 @@ def test_files_that_are_refused(spoil, message, drawn):
         cadlink.inspect(path)
 
 
+@pytest.mark.long
 def test_mutated_files_give_an_answer_or_a_message(drawn):
     def draw(model):
         nested_blocks(model)

@@ -66,6 +66,7 @@ def test_the_views_of_a_sheet_are_listed_and_can_be_picked():
         assert found["area"] == pytest.approx(face["area"])
 
 
+@pytest.mark.long
 def test_a_sheet_with_a_million_crossings():
     found = cadlink.inspect(FOLDER / "sheet-large.dxf", pick=(640, 400))
     assert (found["regions"], found["holes"]) == (1, 4)

@@ -24,6 +24,7 @@ def test_a_saved_project_gives_the_same_result(spec, tmp_path):
     assert (again.sheet, again.parts, again.fit) == (project.sheet, project.parts, project.fit)
 
 
+@pytest.mark.long
 def test_a_project_made_in_python(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(EXAMPLES / "housing.dxf", "my housing.dxf")

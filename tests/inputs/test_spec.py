@@ -123,6 +123,7 @@ def test_overrides(spec, cli):
         assert cli("solve", "spec.toml", "--set", setting).status == 2
 
 
+@pytest.mark.long
 def test_mutated_specs_give_an_answer_or_a_message(tmp_path):
     rng = np.random.default_rng(0)
     words = [

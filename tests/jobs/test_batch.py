@@ -158,6 +158,7 @@ def test_rows_are_handed_out_no_faster_than_they_come_back(tmp_path):
     assert (len(summary(tmp_path)), max(ahead)) == (3000, WINDOW - 1)
 
 
+@pytest.mark.long
 def test_the_command_builds_a_folder_each_with_a_spec_that_gives_it_again(cli):
     Path("family.csv").write_text('name,stroke,placement.origin\n../a,180,\n../A,200,"[90, 0]"\nb,x,\n')
     outcome = cli("batch", "family.csv", "--base", EXAMPLES / "housing-fits.toml", "--json")
@@ -173,6 +174,7 @@ def test_the_command_builds_a_folder_each_with_a_spec_that_gives_it_again(cli):
         assert (folder / "report.html").exists()
 
 
+@pytest.mark.long
 def test_on_a_dask_cluster(tmp_path):
     need_module("distributed")
     subprocess.run([sys.executable, EXAMPLES / "batch_on_dask.py"], cwd=tmp_path, check=True, timeout=120)

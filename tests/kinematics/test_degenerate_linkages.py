@@ -15,6 +15,7 @@ SLIDER_CRANK = {"crank": ["A0", "A"], "coupler": ["A", "B"]}
 
 # The last ones have each shown a fault.
 @pytest.mark.parametrize("seed", [*range(20), 1366, 1621, 1801, 2244, 2852, 3694, 3893])
+@pytest.mark.long(but=6)
 def test_against_the_oracle(seed):
     judge(seed)
 

@@ -24,6 +24,7 @@ FLAP = {
 
 
 @pytest.mark.parametrize("seed", [2, 4, 7, 8, 9, 10, 12, 14, 15, 18, 19])
+@pytest.mark.long(but=6)
 def test_against_the_oracle(seed):
     judge(seed, general=True)
 

@@ -35,6 +35,7 @@ def area_of(part):
 
 @pytest.mark.parametrize("kind", ["screws", "bushings"])
 @pytest.mark.parametrize("type_name", DESIGNS)
+@pytest.mark.long(but=3)
 def test_no_parts_overlap_and_none_is_loose(type_name, kind):
     project = seeded_machine(type_name, kind, 0)
     assert overlaps(project, 24) == set()
@@ -263,6 +264,7 @@ def test_fit_leaves_room_for_the_frame():
     assert (found.fits, cadlink.check(found.project)["space"]["frame"]["verdict"]) == (True, "fits")
 
 
+@pytest.mark.long
 def test_fit_takes_a_design_that_can_be_stacked():
     design = cadlink.quick_return(stroke=100, time_ratio=1.5, min_transmission_angle=20)
     project = cadlink.Project(

@@ -12,6 +12,7 @@ from cadlink.core.keys import Angle, Length
 from cadlink.mechanisms.record import TYPES, Example, Exclusion, MechanismType
 from cadlink.web.draft import Draft
 from cadlink.web.form import form_of
+from cadlink.web.shelf import Shelf
 
 
 @pytest.fixture
@@ -46,15 +47,15 @@ def test_it_gets_its_spec_and_its_build(wiper, cli, quick_build, tmp_path):
     assert "The arm turns about its shaft." in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
-def test_it_gets_its_form(wiper):
-    spec = cadlink.starter_spec("wiper")
-    fields = form_of(tomllib.loads(spec))[0]["fields"]
+def test_it_gets_its_form(wiper, tmp_path):
+    spec, shelf = cadlink.starter_spec("wiper"), Shelf(tmp_path)
+    fields = form_of(Draft(spec=spec).source(shelf))[0]["fields"]
     assert [(it["label"], it["unit"], it["required"], it["value"], it["help"]) for it in fields] == [
         ("arm", "mm", True, "80", "from the shaft to the tip"),
         ("sweep", "°", False, "100", ""),
         ("arc", "mm", False, "", ""),
     ]
-    changed = Draft(spec=spec, changes=[("mechanism.arc", "50")]).changed().spec
+    changed = Draft(spec=spec, changes=[("mechanism.arc", "50")]).changed(shelf).spec
     assert tomllib.loads(changed)["mechanism"] == {"type": "wiper", "arm": 80, "arc": 50}
 
 

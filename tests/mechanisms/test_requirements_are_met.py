@@ -85,6 +85,7 @@ def assert_crank_slider(design, swing, allowed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.long(but=8)
 def test_crank_slider(seed):
     rng = np.random.default_rng(seed)
     swing = [180.0, 180.001, 179.999][seed] if seed < 3 else between(rng, *[(1, 180), (180, 270)][seed % 2])

@@ -61,6 +61,7 @@ def published(name):
 
 
 @pytest.mark.parametrize("name", ["line6", "kunjur18", "ellipse10", "loop12", "yu20a"])
+@pytest.mark.long(but=2)
 def test_published_paths(name):
     problem = published(name)
     keys = {key: problem[key] for key in ("points", "closed", "timing") if key in problem}
@@ -143,6 +144,7 @@ def test_a_saved_design_is_not_searched_again(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.long
 def test_points_from_a_table_and_a_curve(spec, tmp_path):
     points = pairs(
         traced(hidden(np.random.default_rng(3)), np.linspace(0, 2 * np.pi, 500, endpoint=False))[0]
@@ -183,6 +185,7 @@ def test_a_path_that_no_four_bar_follows_gets_a_warning():
     assert any("follows these targets well" in it for it in design.warnings)
 
 
+@pytest.mark.long
 def test_fit_finds_a_hinge_and_leaves_the_lid_on_its_chest(cli):
     given = cadlink.load(EXAMPLES / "lid-hinge.toml")
     assert cli("fit", EXAMPLES / "lid-hinge.toml", "-o", "hinge.toml").status == 0
@@ -219,6 +222,7 @@ def rocker_angles(design):
     return np.degrees(np.unwrap(np.arctan2(table["B_y"], table["B_x"] - table["B0_x"])))
 
 
+@pytest.mark.long
 def test_many_pairs_of_angles():
     outputs = [70, 76, 83, 91, 100]
     design = cadlink.function_generator(frame=180, input_angles=[40, 45, 50, 55, 60], output_angles=outputs)
@@ -258,6 +262,7 @@ def test_a_given_crank_and_a_given_offset():
         cadlink.crank_rocker(frame=50, crank=60, output_angle=80, time_ratio=1.1)
 
 
+@pytest.mark.long
 def test_fit_leads_a_path_into_a_small_box():
     points = [(0, 0), (50, -2), (100, 0), (110, 18), (75, 36), (25, 34), (-8, 16)]
     space = cadlink.Space(inside=cadlink.Region.box(-60, -20, 170, 190), clearance=2)

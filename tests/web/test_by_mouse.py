@@ -93,6 +93,7 @@ def test_a_four_bar_is_drawn_from_nothing(page, cli):
     assert Path("again.dxf").read_bytes() == drawing.read_bytes()
 
 
+@pytest.mark.long
 def test_the_jansen_leg_is_changed_and_nothing_is_lost(page, cli):
     example(page, "jansen-leg")
     settled(page, "jansen-1")
@@ -129,6 +130,7 @@ def test_the_jansen_leg_is_changed_and_nothing_is_lost(page, cli):
     assert cadlink.load(downloaded(page, "toml")).design.dimensions["crank"] == pytest.approx(13 / 25.4)
 
 
+@pytest.mark.long
 def test_a_cavity_is_picked_from_a_sheet_and_a_quick_return_is_fitted_into_it(page, cli):
     without_space(page)
     sheet = ezdxf.new(units=4)
@@ -170,6 +172,7 @@ def test_a_cavity_is_picked_from_a_sheet_and_a_quick_return_is_fitted_into_it(pa
     )
 
 
+@pytest.mark.long
 def test_two_poses_of_a_lid_give_a_hinge(page):
     without_space(page)
     choose(page, "motion")
@@ -208,6 +211,7 @@ def test_two_poses_of_a_lid_give_a_hinge(page):
     assert all(0 <= joints[it].real <= 160 and -150 <= joints[it].imag <= -40 for it in ("A0", "B0"))
 
 
+@pytest.mark.long
 def test_a_path_is_drawn_freehand_and_its_search_can_be_stopped(page):
     without_space(page)
     choose(page, "path")
@@ -273,6 +277,7 @@ def test_a_design_becomes_a_linkage_that_pauses_under_the_pointer_and_follows_th
     assert list(saved(page)["mechanism"]["bodies"]) == ["crank"]
 
 
+@pytest.mark.long
 def test_a_step_housing_shows_its_section(page):
     need_example("step-housing")
     without_space(page)

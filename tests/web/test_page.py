@@ -10,6 +10,7 @@ from browsing import choose, downloaded, drop, enter, field, shows
 from support import EXAMPLES, PRESS, need_example
 
 
+@pytest.mark.long
 def test_from_a_requirement_through_a_housing_and_a_fit_to_the_dxf(page, cli):
     choose(page, "quick-return")
     assert page.locator(".region b").all_inner_texts() == ["housing", "tie rod"]
@@ -52,6 +53,7 @@ def test_a_refused_drawing_is_read_once_a_face_is_picked(page, cli):
     assert cli("check", downloaded(page, "toml")).out.splitlines()[-1] == page.inner_text("#verdict")
 
 
+@pytest.mark.long
 def test_a_step_housing_shows_what_it_blocks_at_the_depths_of_the_links(page, cli):
     need_example("step-housing")
     model = (EXAMPLES / "step-housing.step").read_text()
@@ -116,6 +118,7 @@ def test_by_keyboard_alone(page):
 
 
 @pytest.mark.parametrize("route", ["poses", "scene", "details", "fit"])
+@pytest.mark.long(but=1)
 def test_a_late_reply_does_not_overwrite_a_newer_one(route, page):
     page.wait_for_selector("body[data-ready]")
     held = []
@@ -149,6 +152,7 @@ def test_text_stays_text(page):
     assert page.locator("img").count() == 1
 
 
+@pytest.mark.long
 def test_every_type_is_drawn_within_the_window(page):
     for type in list(TYPES)[::-1]:
         choose(page, type)

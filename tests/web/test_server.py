@@ -128,6 +128,7 @@ def test_a_key_takes_the_place_of_its_rival_and_comments_stay(post):
 
 
 @pytest.mark.parametrize("example", sorted(it.stem for it in EXAMPLES.glob("*.toml")))
+@pytest.mark.long(but=4)
 def test_the_scene_of_each_example_has_its_three_positions(example, post):
     need_example(example)
     draft = post(f"open?example={example}")[1]
@@ -163,6 +164,7 @@ def test_every_type_has_its_fields(type, post):
     )
 
 
+@pytest.mark.long
 def test_the_zip_holds_the_files_of_build_and_builds_again(post, served, cli, no_solids):
     with zipfile.ZipFile(
         io.BytesIO(post("download", post("setup")[1]["start"] | {"about": "zip"})[1])

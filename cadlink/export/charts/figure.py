@@ -92,7 +92,7 @@ def chart(
         )
     title, plots_of = KINDS[kind]
     variants = {name: Study.of(it) for name, it in (compare or {}).items()}
-    plots = comparing[kind](study, variants) if variants else plots_of(study)  # type: ignore[operator]
+    plots = comparing[kind](study, variants) if variants else plots_of(study)
     return figure_of(plots, f"{_short(plain(study.project.name), 70)}: {title.lower()}")
 
 

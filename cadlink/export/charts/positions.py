@@ -22,11 +22,8 @@ def position_plots(study: Study) -> list[Plot]:
     inputs = linkage.inputs(steps)[:-1] if linkage.full_turn else linkage.inputs(steps - 1)
     motion = move(linkage, inputs)
     at = {joint: study.place(motion.at(joint)) for joint in linkage.joints}
-    held = [
-        list(it.joints)
-        for it in (*linkage.bodies.values(), *linkage.cylinders.values())
-        if len(it.joints) > 1
-    ]
+    held = [list(it.joints) for it in linkage.bodies.values() if len(it.joints) > 1]
+    held += [list(it.joints) for it in linkage.cylinders.values()]
     gap = np.full(steps, complex(np.nan, np.nan))
     sticks = np.column_stack(
         [
@@ -43,7 +40,8 @@ def position_plots(study: Study) -> list[Plot]:
         Curve(pins.real, pins.imag, style="points"),
     ]
     # The joint that the driver moves, and the output's.
-    driven = next(it for it in linkage.bodies[linkage.driver.body].joints if it in paths)
+    driver = linkage.cylinders.get(linkage.driver.body) or linkage.bodies[linkage.driver.body]
+    driven = [it for it in driver.joints if it in paths][-1]
     output = linkage.output
     moved = (
         [output.name]

@@ -8,6 +8,7 @@ import numpy as np
 from cadlink.analysis.study import Study
 from cadlink.core.arrays import Points
 from cadlink.core.units import number_text
+from cadlink.dynamics.loads import Loads
 from cadlink.kinematics.motion import Motion, move, transfer
 
 # In mm on paper: an arrow's length and its head, and how far it keeps from its link.
@@ -57,7 +58,8 @@ def _drive(study: Study, motion: Motion, scale: float) -> Arrow:
         speed = f", {number_text(drive.speed)} {study.units}/s"
     elif drive and drive.stroke_time:
         speed = f", {number_text(drive.stroke_time)} s a stroke"
-    held = list(linkage.bodies[driver.body].joints)
+    body = linkage.cylinders[driver.body].rod if driver.body in linkage.cylinders else driver.body
+    held = list(linkage.bodies[body].joints)
     if linkage.turns:
         pivot = next(
             it for it in held if it in linkage.fixed or len(set(linkage.bodies_on(it)) & {*driver.links}) > 1
@@ -65,18 +67,16 @@ def _drive(study: Study, motion: Motion, scale: float) -> Arrow:
         word = "clockwise" if (way < 0) != study.design.placement.mirror else "counterclockwise"
         text = word + ("" if linkage.full_turn else " and back") + speed
         return Arrow(_round(study, motion, pivot, driver.body, way, scale), text, "DRIVE")
-    axis = complex(motion.poses[driver.body].rotation.value[0])
+    axis = complex(motion.poses[body].rotation.value[0])
     beside = complex(motion.at(held[0])[0]) - 1j * axis * (1.8 * study.members.width + APART / scale)
     return Arrow(_along(study, beside, way * axis, scale), f"drive{speed}", "DRIVE")
 
 
 def _load(study: Study, motion: Motion, scale: float) -> list[Arrow]:
     """As it acts during the working stroke."""
-    loads, linkage, output = study.loads, study.linkage, study.linkage.output
-    values = (
-        [it for _, it in loads.table] if loads and loads.table else [loads and (loads.force or loads.torque)]
-    )
-    if not (peak := max(filter(None, values), key=abs, default=0)):
+    loads, linkage, output = study.loads or Loads(), study.linkage, study.linkage.output
+    values = [it for _, it in loads.table] if loads.table else [loads.force or loads.torque or 0.0]
+    if not (peak := max(values, key=abs)):
         return []
     first, second = (value for _, value in study.design.stations[:2])
     way = -math.copysign(1, peak * float(transfer(move(linkage, second), first)[0][0]))

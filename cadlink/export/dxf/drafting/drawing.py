@@ -85,7 +85,8 @@ def drawing(subject: Subject) -> Drawing:
             for panel, corner in page:
                 if panel is room and blot is not None:
                     insets.append(detail_view(furniture, view, blot, corner, insets[0]))
-            for inset in insets:
+            # The main view comes last, where programs look for it.
+            for inset in reversed(insets):
                 inset.add_viewport(sheet)
     set_print_size(document, plan.paper, study.units)
     return document

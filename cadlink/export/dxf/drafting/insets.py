@@ -71,8 +71,8 @@ class Inset:
                 paper, text, self.on_paper(low) + label.text_at, callouts.TEXT_HEIGHT, "CENTER", layer="SHEET"
             )
             if label.leader:
-                ends = (pair(self.on_paper(low) + it) for it in label.leader)
-                paper.add_line(*ends, dxfattribs={"layer": "SHEET", "lineweight": 18})  # type: ignore[call-arg]
+                start, end = (pair(self.on_paper(low) + it) for it in label.leader)
+                paper.add_line(start, end, dxfattribs={"layer": "SHEET", "lineweight": 18})
 
 
 def position_views(paper: BaseLayout, view: View, plan: SheetPlan, shown: Box) -> list[Inset]:

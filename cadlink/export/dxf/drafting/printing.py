@@ -202,7 +202,7 @@ class Prints:
             if suffix == ".pdf":
                 content = io.BytesIO()
                 # The unseen text needs no embedded font if every reader's own has its letters.
-                own = {"pdf.use14corefonts": True, "font.family": "Helvetica", "font.weight": "medium"}
+                own: Any = {"pdf.use14corefonts": True, "font.family": "Helvetica", "font.weight": "medium"}
                 letters = "".join(texts).replace("\u200c", "")
                 western = len(letters.encode("cp1252", "ignore")) == len(letters)
                 with (
