@@ -31,8 +31,9 @@ def served(tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser, served):
-    """No test may raise an error in the page, or make it ask another address."""
+def page(browser, served, tmp_path, monkeypatch):
+    """No test may raise an error in the page, or make it ask another address. Downloads go to an empty folder."""
+    monkeypatch.chdir(tmp_path)
     page, faults = browser.new_page(viewport={"width": 1366, "height": 740}, reduced_motion="reduce"), []
     page.on("pageerror", faults.append)
     page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))

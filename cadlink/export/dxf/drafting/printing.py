@@ -1,6 +1,7 @@
 """The sheets of a drawing as PDF, SVG or PNG."""
 
 import io
+import random
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -76,6 +77,17 @@ class _Pipeline(RenderPipeline2d):
         return self.current_vp_scale
 
 
+class _Frontend(UniversalFrontend):
+    def draw_hatch_pattern(self, *arguments: Any, **options: Any) -> None:
+        """ezdxf shifts each hatch a little at random, which would make no two prints equal."""
+        state = random.getstate()
+        random.seed(0)
+        try:
+            super().draw_hatch_pattern(*arguments, **options)
+        finally:
+            random.setstate(state)
+
+
 class _Ink(Backend):
     """Gathers one path for each pen, which Matplotlib draws many times faster than each line alone."""
 
@@ -140,7 +152,7 @@ def _inked(sheet: Layout) -> _Ink:
     ink, colors = _Ink(), LayoutProperties.from_layout(sheet)
     colors.set_colors("#ffffff")
     settings = config.Configuration(min_dash_length=1e-9, image_policy=config.ImagePolicy.IGNORE)
-    frontend = UniversalFrontend(RenderContext(sheet.doc, export_mode=True), _Pipeline(ink), settings)
+    frontend = _Frontend(RenderContext(sheet.doc, export_mode=True), _Pipeline(ink), settings)
     frontend.push_property_override_function(_choose_font)
     frontend.draw_layout(sheet, layout_properties=colors)
     return ink
