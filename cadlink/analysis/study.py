@@ -36,7 +36,7 @@ from cadlink.machine.frame import FrameSymbols, frame_symbols
 from cadlink.machine.links import Link, Members
 from cadlink.machine.part import Part
 from cadlink.machine.parts import bare_parts, plain_base_plate
-from cadlink.machine.plates import Frame, FrameMaker
+from cadlink.machine.plates import Cuts, Frame, FrameMaker
 from cadlink.machine.prisms import bare_prisms, before_the_wall, part_prisms, plate_prisms, silhouettes
 from cadlink.machine.sizing import Sizing
 from cadlink.machine.stack import Stack, find_stack
@@ -251,6 +251,11 @@ class Study:
     @property
     def plates(self) -> list[Part]:
         return [part for part in self._frame.parts if part.flat]
+
+    @property
+    def own_frame_cuts(self) -> Cuts | None:
+        """Before placement. None unless hardware stands in a frame of the user's."""
+        return self._frame.own_cuts if self.members.hardware else None
 
     @cached_property
     def frame(self) -> FrameSymbols:

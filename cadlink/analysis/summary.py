@@ -184,6 +184,15 @@ def as_made_rows(study: Study) -> Rows:
         unit = {"length": f" {study.units}", "angle": "°"}.get(measure, "")
         return " to ".join(number_text(it, digits) for it in values) + unit
 
+    budget = made.budget
+    for name, limits in (
+        ("holes within", budget.holes),
+        ("outlines within", budget.outlines),
+        ("play", budget.play),
+    ):
+        if used := [it for it in limits.values() if it]:
+            ends = dict.fromkeys(float(f"{it:.3g}") for it in (min(used), max(used)))
+            rows.append((name, texts("length", *ends)))
     if not (made.deviations and made.sample):
         rows.append(("deviation", "no bound"))
     else:
@@ -259,7 +268,7 @@ def verdict_text(study: Study) -> str | None:
 def miss_text(study: Study, shortfall: float, angle: float) -> str:
     return (
         f"No fit was found with a transmission angle of {angle_text(angle)} or more: the nearest misses by about "
-        f"{number_text(shortfall, 3)} {study.units}. One may still exist. Try another seed, fewer pins, "
+        f"{number_text(shortfall, 3)} {study.units}. One may still exist. Try another seed, less held in [fit], "
         f"narrower links or a lower min_transmission_angle."
     )
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 VAST_REGION = 10
 # In mm: what holes within 0.05 add to a deviation, at the least.
 USUAL_MACHINING = 0.2
-# A link is too thin to make below this width in mm, unless it is less than so many times as long.
+# A link is too thin to make up to this width in mm, unless it is less than so many times as long.
 THINNEST, SLENDER = 3.0, 12
 
 
@@ -48,7 +48,7 @@ def warnings_of(study: Study) -> Iterator[str]:
     width = study.members.width
     if (
         not project.links.width
-        and width * MM_PER_UNIT[study.units] < THINNEST
+        and width * MM_PER_UNIT[study.units] <= THINNEST
         and study.linkage.size > SLENDER * width
     ):
         yield (

@@ -9,7 +9,7 @@ import typer
 
 import cadlink
 from cadlink.cli.shared import Json, Settings, Spec, answer, exit_by_verdict, output_option, study_of, wrote
-from cadlink.core.errors import INSTALL_SOLID, InputError
+from cadlink.core.errors import INSTALL_SOLID, InputError, NoSolutionError
 
 
 def new(
@@ -137,7 +137,10 @@ def chart(
     variants = {}
     for variant in compare or []:
         changed = "=" in variant and not variant.lower().endswith(".toml")
-        other = study_of(spec, [*(settings or []), variant]) if changed else study_of(Path(variant), None)
+        try:
+            other = study_of(spec, [*(settings or []), variant]) if changed else study_of(Path(variant), None)
+        except (InputError, NoSolutionError) as error:
+            raise type(error)(f"--compare {variant}: {error}") from error
         variants[variant.removeprefix("mechanism.").removesuffix(".toml")] = other.project
     write_file(
         output, figure_bytes(cadlink.chart(study.project, kind and kind.lower(), compare=variants), suffix)

@@ -105,9 +105,11 @@ def stroke_warnings(design: Design, cycle: Cycle, forces_at: Callable[[Instants]
         and working.sum() < QUICK_SHARE * (working | returning).sum()
     ):
         other = "clockwise" if cycle.span > 0 else "counterclockwise"
+        also = ", with a positive rpm" if cycle.drive and (cycle.drive.rpm or 0) < 0 else ""
+        also += "; it counts before the mirror" if design.placement.mirror else ""
         found.append(
             f"the load falls on the quick stroke, which takes {working.mean():.0%} of the turn and so needs more "
-            f'torque; for the slow one, give direction = "{other}" under [drive]'
+            f'torque; for the slow one, give direction = "{other}" under [drive]{also}'
         )
     if (resisted & returning).any():
         found.append(

@@ -82,7 +82,7 @@ class Loads:
     hand : str, optional
         A joint at which the mechanism is moved by hand, along that joint's path.
     each : mapping of str to Mass, optional
-        Masses that go over those of the outlines, by link name.
+        Masses that override those of the outlines, by link name.
 
     Examples
     --------

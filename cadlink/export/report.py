@@ -13,6 +13,7 @@ from cadlink.export import colors
 from cadlink.export.assembly_order import Instructions
 from cadlink.export.bill import bill_groups
 from cadlink.export.exploded import exploded_svg
+from cadlink.export.own_frame import own_frame_table
 from cadlink.export.parts_list import part_rows
 from cadlink.export.pictures import Pictures
 from cadlink.export.plotting import data_uri
@@ -60,6 +61,8 @@ def report_html(study: Study, pictures: Pictures, sheet_svg: bytes, warnings: Se
         stack=_stack(study),
         parts=_parts(study),
         hardware=project.hardware,
+        own_frame=own_frame_table(study),
+        as_made=bool(study.as_made),
         assembly=_assembly(study),
         method=TYPES[design.type],
         tolerance=f"{number_text(study.tolerance, 3)} {study.units}",

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from cadlink.analysis.study import Study
+from cadlink.export import own_frame
 from cadlink.export.cut_layouts import layout_document, layout_files, layout_of, layout_svg
 from cadlink.export.dxf.document import dxf_bytes
 from cadlink.export.dxf.drafting.part_sheet import drawing_files, part_sheet
@@ -16,7 +17,8 @@ def shop_names(study: Study, kinds: Collection[str]) -> list[str]:
     if not study.project.hardware:
         return []
     layouts = [f"{stem}.{kind}" for stem in layout_files(study) for kind in ("dxf", "svg")]
-    return [name for name in (*drawing_files(study), PDF, *layouts) if name.rpartition(".")[2] in kinds]
+    names = [*drawing_files(study), PDF, *layouts, *([own_frame.FILE] if study.own_frame_cuts else [])]
+    return [name for name in names if name.rpartition(".")[2] in kinds]
 
 
 def shop_files(study: Study, kinds: Collection[str], warnings: list[str]) -> Iterator[tuple[str, bytes]]:
@@ -29,6 +31,8 @@ def shop_files(study: Study, kinds: Collection[str], warnings: list[str]) -> Ite
             yield from ((name, dxf_bytes(it.document)) for name, it in sheets.items())
         if "pdf" in kinds:
             yield PDF, part_sheets_pdf(sheets.values())
+    if "dxf" in kinds and study.own_frame_cuts:
+        yield own_frame.FILE, dxf_bytes(own_frame.own_frame_document(study))
     for stem, parts in layout_files(study).items() if "dxf" in kinds or "svg" in kinds else ():
         layout = layout_of(study, parts)
         warnings += [f"the {name} has no room to engrave its name or item number" for name in layout.unnamed]

@@ -65,7 +65,7 @@ def batch(
     base : path, optional
         A spec with what all rows have in common.
     overrides : mapping, optional
-        Dotted keys, as for `load`. They go over `base`, and a row's cells over both.
+        Dotted keys, as for `load`. They override `base`, and a row's cells override both.
     check_only : bool, default False
         Whether to write the summary alone.
     workers : int, optional

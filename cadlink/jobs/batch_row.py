@@ -20,7 +20,7 @@ SPEC = "spec.toml"
 
 @dataclass(frozen=True)
 class RowJob:
-    """`keys` go over the spec `base`. Both name files from `home`. Without a `folder`, it is only checked."""
+    """`keys` override the spec `base`. Both name files from `home`. Without a `folder`, it is only checked."""
 
     base: str
     keys: dict[str, Any]

@@ -54,9 +54,9 @@ def build(
 
     They are result.json, drawing.dxf, drawing.pdf, envelope.dxf, parts/*.dxf, parts-layout.dxf,
     parts.csv, kinematics.csv, motion.gif, motion.mp4, report.html and, with the extra "solid",
-    assembly.step. With `hardware` there are also part-drawings/*.dxf, part-drawings.pdf, and layouts/*.dxf
-    and .svg. A design that does not fit gets its files too. If anything fails, the earlier files stay as
-    they were.
+    assembly.step. With `hardware` there are also part-drawings/*.dxf, part-drawings.pdf, layouts/*.dxf and
+    .svg, and frame-cuts.dxf if it has no base plate. A design that does not fit gets its files too. If
+    anything fails, the earlier files stay as they were.
 
     Parameters
     ----------

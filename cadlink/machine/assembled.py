@@ -19,10 +19,12 @@ def assembled_parts(members: Members, stack: Stack, frame: list[Part]) -> list[P
     for name, it in members.attachments.items():
         (back, front), contours = spacing.spans[name], (it.outline, *(hole.contour for hole in it.holes))
         note = (
-            "make it 0.1 mm thicker than the base plate, or shim it"
+            "make it 0.1 mm thicker than its slot is deep, or shim it"
             if it.kind == "shoe" and not it.level
             else ""
         )
+        if note and not members.play:
+            note += ", and ease its sides until it slides freely"
         if it.kind == "cheek":
             note = f"make it 0.1 mm thicker than the {it.level}, or shim it"
         material = members.links[it.body].material

@@ -45,8 +45,11 @@ class Cuts:
 
 @dataclass(frozen=True)
 class Frame:
+    """Without a base plate, `own_cuts` are what the user's own frame needs."""
+
     parts: list[Part]
     warnings: list[str]
+    own_cuts: Cuts | None = None
 
 
 def cuts_of(design: Design, members: Members, joints: Sequence[str], with_slots: bool) -> Cuts:
@@ -134,11 +137,9 @@ class FrameMaker:
                         replace(self.screw.plain_hole, note="for a standoff").placed(place),
                         self.screw.widest_boss,
                     )
-        if not base_plate:
-            del cuts[BASE_PLATE]
-        return Frame(
-            [*(self._plate(name, it, spans[name]) for name, it in cuts.items()), *parts], self.warnings
-        )
+        own = None if base_plate else cuts.pop(BASE_PLATE)
+        plates = [self._plate(name, it, spans[name]) for name, it in cuts.items()]
+        return Frame([*plates, *parts], self.warnings, own and replace(own, slots=_united(own.slots)))
 
     def _plate(self, name: str, cuts: Cuts, span: Span) -> Part:
         needed, boss = shapely.union_all(cuts.needed), self.screw.widest_boss

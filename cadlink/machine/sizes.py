@@ -93,7 +93,7 @@ class Links:
     gap : float, optional
         The room between neighbouring planes of the stack.
     each : mapping of str to LinkSize, optional
-        Sizes that go over these, by the name of a link or a cylinder.
+        Sizes that override these, by the name of a link or a cylinder.
 
     Examples
     --------

@@ -264,9 +264,13 @@ def peak_input(linkage: Linkage, measure: Callable[[Motion], Reals]) -> float:
 
 
 def transmission_mark(vertex: complex, one: complex, other: complex) -> AngleMark:
-    """The acute angle between the lines from `vertex` through two points."""
-    if ((one - vertex) / (other - vertex)).real < 0:
-        other = vertex - (other - vertex) * 1e-3
-    if ((other - vertex) / (one - vertex)).imag < 0:
-        one, other = other, one
-    return AngleMark("transmission", vertex, one, other)
+    """The acute angle between the lines from `vertex` through two points.
+
+    It stands beyond the vertex, away from `one`: between the links its text would find no room.
+    """
+    start, end = (1e-3 * abs(one - vertex) * (vertex - it) / abs(vertex - it) for it in (one, other))
+    if (end / start).real < 0:
+        end = -end
+    if (end / start).imag < 0:
+        start, end = end, start
+    return AngleMark("transmission", vertex, vertex + start, vertex + end)

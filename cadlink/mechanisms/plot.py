@@ -1,7 +1,8 @@
 """A plot as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -65,6 +66,20 @@ def this_design(x: ArrayLike, y: ArrayLike) -> Curve:
     return Curve(np.atleast_1d(x), np.atleast_1d(y), THIS_DESIGN, style="dot")
 
 
+def dot_names(x: float, named: Mapping[str, float], x_span: Span, y_span: Span) -> list[Note]:
+    """Beside dots that stand one above the other, each in the colour of its turn. Close ones go further out."""
+    (left, right), (low, high) = x_span, y_span
+    step, notes = (right - left) * (0.05 if x < left + 0.75 * (right - left) else -0.05), list[Note]()
+    for color, (name, y) in enumerate(named.items()):
+        y = max(y, low + 0.025 * (high - low))
+        taken = {it.x for it in notes if abs(it.y - y) < 0.05 * (high - low)}
+        if y <= high:
+            notes.append(
+                Note(next(x + step * n for n in count(1) if x + step * n not in taken), y, name, color)
+            )
+    return notes
+
+
 def least_angle(design: Design) -> float:
     return float(design.quality["min_transmission_angle"])
 
@@ -74,9 +89,9 @@ def angle_level(design: Design) -> list[tuple[str, float]]:
     return [(f"limit: {angle_text(asked)}", asked)] if asked else []
 
 
-def dense_at_ends(low: float, high: float, count: int = 160) -> Reals:
+def dense_at_ends(low: float, high: float, steps: int = 160) -> Reals:
     """A transmission angle falls to 0 as a square root does."""
-    return np.asarray(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
+    return np.asarray(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, steps)) ** 2)
 
 
 def labelled(

@@ -16,7 +16,7 @@ POOR_TRANSMISSION_ANGLE = 30.0
 SMALL_DESIGN_ANGLE = 40.0
 # Where even the best angle is poor, this share of it is allowed.
 NEAR_BEST = 0.9
-# Over the stroke: no link is made shorter than this to save size.
+# Over the stroke: no coupler is made shorter than this to save size.
 SHORTEST_LINK = 0.05
 # Degrees by which rounding may leave a design short of the angle asked for.
 ANGLE_ROUNDING = 1e-7
@@ -99,8 +99,13 @@ def onto_limit(value: float, low: float, high: float | None) -> float:
 
 
 def angle_for_size(allowed: float | None, best: float) -> float:
-    """What a design keeps where size is preferred."""
-    return allowed or min(SMALL_DESIGN_ANGLE, NEAR_BEST * best)
+    """What a design keeps where size is preferred. Unasked, size never makes an angle poor, or a poor one worse."""
+    return allowed or min(SMALL_DESIGN_ANGLE, max(NEAR_BEST * best, min(best, POOR_TRANSMISSION_ANGLE)))
+
+
+def shortest_for_size(allowed: float | None, other_link: float) -> float:
+    """The coupler. Both lengths are over the stroke. With no limit to reach, it keeps in proportion to the other."""
+    return SHORTEST_LINK * (1 if allowed else max(1, other_link))
 
 
 def require_proportion(*lengths: float) -> None:

@@ -33,7 +33,7 @@ class Tolerance:
     Parameters
     ----------
     holes : float, optional
-        For each hole of the link, or each hole at the joint. A joint's goes over a link's.
+        For each hole of the link, or each hole at the joint. A joint's overrides a link's.
     play : float, optional
         In the joint, or in the guide of a slider or a block.
     outlines : float, optional
@@ -75,7 +75,7 @@ class Tolerances:
     accuracy : float, optional
         How far the output may stray, as a length or in degrees. The result gives the loosest `holes` for it.
     each : mapping of str to Tolerance, optional
-        Tolerances that go over these, by the name of a link or a joint, or "frame".
+        Tolerances that override these, by the name of a link or a joint, or "frame".
 
     Examples
     --------

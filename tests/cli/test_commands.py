@@ -90,14 +90,13 @@ def test_the_table(cli, spec):
 def test_the_same_spec_gives_the_same_bytes(tmp_path):
     for seed in "12":
         command = [sys.executable, "-c", WITHOUT_SOLIDS, "build", EXAMPLES / "carton-pusher.toml", "-o", seed]
-        command += ["--skip", "gif,mp4,html,pdf"]
+        command += ["--skip", "gif,mp4"]
         subprocess.run(
             command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True
         )
     first, second = contents(tmp_path / "1"), contents(tmp_path / "2")
-    promised = [name for name in first if name.endswith((".dxf", ".csv", ".json"))]
-    assert len(promised) > 10
-    assert [name for name in promised if first[name] != second[name]] == []
+    assert len(first) > 10
+    assert [name for name in first if first[name] != second[name]] == []
 
 
 def test_a_rebuild_removes_only_its_own_stale_files(cli, spec, quick_build):
@@ -215,4 +214,4 @@ def test_a_second_process_changes_no_byte_and_its_failure_loses_nothing(spec, tm
         )
         built.append(contents(folder))
     assert built[0].keys() >= FILES
-    assert built[0] == built[1]
+    assert [name for name in built[0] | built[1] if built[0].get(name) != built[1].get(name)] == []

@@ -142,6 +142,21 @@ def test_angle_against_space():
         )
 
 
+@pytest.mark.parametrize("name", ["carton-pusher", "guide-as-made"])
+def test_the_design_lies_on_its_curve_whatever_it_carries_or_strays(name):
+    (plot,) = plots(cadlink.load(EXAMPLES / f"{name}.toml"), "space")
+    size = np.ptp(plot.x_span), np.ptp(plot.y_span)
+    line, dot = (np.column_stack([it.x, it.y]) / size for it in plot.curves)
+    assert shapely.LineString(line).distance(shapely.Point(dot[0])) < 0.01
+
+
+def test_the_clearance_chart_runs_to_the_right_with_a_clockwise_crank():
+    project = cadlink.load(EXAMPLES / "housing-fits.toml")
+    (plot,) = plots(project, "clearance")
+    left, right = plot.x_span
+    assert left > project.design.positions[0].input > project.design.positions[1].input > right
+
+
 def test_clearance_over_the_motion():
     project = cadlink.load(EXAMPLES / "housing-fits.toml")
     curves = {it.label: it for it in plots(project, "clearance")[0].curves}
@@ -180,7 +195,7 @@ def test_texts_keep_clear_of_each_other(seed):
 def test_the_other_types_have_charts(type, spec):
     project = cadlink.load(spec(text=cadlink.starter_spec(type)))
     assert_no_text_overlaps(cadlink.chart(project))
-    assert plots(project, "space")[0].curves[-1].x == pytest.approx(cadlink.envelope(project).area)
+    assert plots(project, "space")[0].curves[-1].x == pytest.approx(cadlink.envelope(project.design).area)
 
 
 def test_variants_are_overlaid(cli, spec):
@@ -245,3 +260,26 @@ def test_no_axis_label_leaves_the_figure():
         across, up = (it.label.get_window_extent() for it in (axes.xaxis, axes.yaxis))
         assert (across.width <= axes.bbox.width, up.height <= axes.bbox.height, up.x0 > 0) == (True,) * 3
         assert "…" not in axes.get_xlabel() + axes.get_ylabel()
+
+
+def test_a_guided_slider_rocker_lies_on_curves_of_its_own():
+    keys = {"stroke": 100, "output_angle": 90}
+    over_limit, over_coupler = plots(cadlink.slider_rocker(**keys, max_guide_angle=30))
+    for curve, dot in (over_limit.curves, over_coupler.curves):
+        assert np.interp(dot.x, curve.x, curve.y) == pytest.approx(dot.y, abs=0.01)
+    limit, angle = points(over_limit.curves[0], 1)[0]
+    assert measured_angle(cadlink.slider_rocker(**keys, max_guide_angle=limit)) == pytest.approx(
+        angle, abs=0.01
+    )
+
+
+def test_a_chart_of_loads_marks_the_positions_and_hides_no_line():
+    *_, pins, _ = plots(cadlink.load(EXAMPLES / "crank-press-loaded.toml"), "loads")
+    assert ", ".join(it.label for it in pins.curves) == "A0, A, B"
+    # At 20 rpm, the working angle of 210° takes 1.75 s.
+    assert [dict(pins.ticks)[it] for it in "12"] == pytest.approx([0, 1.75], abs=0.005)
+
+
+def test_a_variant_that_fails_is_named(cli, spec):
+    outcome = cli("chart", spec(), "-o", "x.png", "--compare", "mechanism.time_ratio=4")
+    assert (outcome.status, "--compare mechanism.time_ratio=4: " in outcome.err) == (1, True)

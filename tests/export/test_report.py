@@ -29,3 +29,10 @@ def test_the_report_stands_alone_with_its_verdict_first_and_its_text_as_text(bro
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 1000})
     assert page.evaluate("document.documentElement.scrollWidth") <= 680
+
+
+@pytest.mark.parametrize(("name", "exact"), [("straight-line-45", True), ("guide-as-made", False)])
+def test_the_method_says_whether_play_counts(name, exact, tmp_path, quick_build):
+    cadlink.build(cadlink.load(EXAMPLES / f"{name}.toml"), tmp_path, skip=["gif", "mp4", "pdf", "dxf"])
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert ("joints have no play" in text, "the worst machine" in text) == (exact, not exact)

@@ -334,3 +334,37 @@ def test_a_new_file_that_cannot_be_replaced_is_refused_before_the_work(name, tmp
     (tmp_path / name).mkdir(parents=True)
     with pytest.raises(cadlink.InputError, match="it is a folder"):
         cadlink.build(PUSHER, tmp_path, progress=lambda *_: pytest.fail("the work began"))
+
+
+def test_the_drawings_ask_for_the_tolerances_that_the_verdict_rests_on():
+    each = {"B": cadlink.Tolerance(holes=0.02), "frame": cadlink.Tolerance(outlines=0.7)}
+    study = Study(replace(PUSHER, tolerances=cadlink.Tolerances(holes=0.05, general="f", each=each)))
+    files = drawing_files(study)
+    coupler, plate = (
+        " ".join(texts(part_sheet(study, files[f"part-drawings/{it}.dxf"]).document))
+        for it in ("coupler", "base-plate")
+    )
+    # ISO 2768-f gives ±0.2 from 120 to 400 mm.
+    for words in ("A, center within 0.05", "B, center within 0.02", "outline within 0.2 ", "ISO 2768-f"):
+        assert words in coupler
+    assert ("A0, center within 0.05" in plate, "outline within 0.7 " in plate) == (True, True)
+    assert "0.02 to 0.05 mm" in texts(cadlink.drawing(study.project))
+
+
+def test_an_own_frame_gets_the_cuts_of_the_base_plate_in_their_places(tmp_path, no_solids):
+    design = PUSHER.design.placed(angle=30, origin=(40, -15), mirror=True)
+    plated = cadlink.Project(design, links=PUSHER.links, joints=PUSHER.joints, hardware=PUSHER.hardware)
+    own = replace(plated, hardware=replace(PUSHER.hardware, base_plate=False))
+    cadlink.build(own, tmp_path, skip=["gif", "mp4", "pdf"])
+    model = ezdxf.readfile(tmp_path / "frame-cuts.dxf").modelspace()
+    (bore,), (slot,) = model.query("CIRCLE"), model.query("LWPOLYLINE")
+    # A bearing of ISO 3547 for 20 mm is 23 mm outside.
+    assert (*bore.dxf.center.vec2, 2 * bore.dxf.radius) == pytest.approx((40, -15, 23))
+    slot, path = shapely.Polygon(slot.get_points("xy")), cadlink.table(own, steps=36)
+    assert shapely.contains_xy(slot, path["B_x"], path["B_y"]).all()
+    plate = Study(plated).frame.plates[0]
+    assert min(slot.symmetric_difference(enclosed_area([it], 0.01)).area for it in plate) < 1e-6
+    for text in (" ".join(texts(cadlink.drawing(own))), (tmp_path / "report.html").read_text("utf-8")):
+        assert ("Ø23 H7" in text, "slot at 30°" in text) == (True, True)
+    cadlink.build(plated, tmp_path, skip=[*NO_PICTURES, "pdf"])
+    assert not (tmp_path / "frame-cuts.dxf").exists()

@@ -1,5 +1,6 @@
 """Size in the place of spare angle, the guide angle, and refusals in the user's terms."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -90,9 +91,14 @@ def test_nothing_smaller_keeps_the_angle(method, keys, free):
 
 
 def test_size_never_costs_a_link_that_can_be_made():
-    assert cadlink.slider_rocker(stroke=100, output_angle=10, prefer="size").dimensions[
-        "coupler"
-    ] == pytest.approx(5)
+    for design, long in (
+        (cadlink.slider_rocker(stroke=100, output_angle=10, prefer="size"), "rocker"),
+        (cadlink.crank_slider(stroke=100, input_angle=20, prefer="size"), "crank"),
+    ):
+        assert design.dimensions[long] / design.dimensions["coupler"] == pytest.approx(20, abs=0.1)
+    assert (
+        "only 3 mm wide" in cadlink.check(cadlink.crank_slider(stroke=200, input_angle=240))["warnings"][-1]
+    )
     assert (
         "only 1.5 mm wide" in cadlink.check(cadlink.crank_slider(stroke=100, input_angle=238))["warnings"][-1]
     )
@@ -125,3 +131,32 @@ def test_a_straight_line_gives_the_swing_that_its_length_needs(method, link):
     assert [np.ptp(k.real), *turns] == pytest.approx(
         [200, design.quality["crank_swing"], design.quality[f"{link}_turn"]]
     )
+
+
+@pytest.mark.parametrize(
+    ("method", "key", "fair", "poor"),
+    [
+        (cadlink.quick_return, "time_ratio", 1.4, 1.5),
+        (cadlink.slider_rocker, "output_angle", 185, 200),
+        (cadlink.crank_slider, "input_angle", 235, 240),
+    ],
+)
+def test_size_does_not_make_an_angle_poor_unasked(method, key, fair, poor):
+    small = method(stroke=100, prefer="size", **{key: fair})
+    assert cadlink.table(small, steps=2000)["transmission_angle"].min() == pytest.approx(30, abs=0.01)
+    assert not any("jamming" in it for it in small.warnings)
+    assert method(stroke=100, prefer="size", **{key: poor}).dimensions == pytest.approx(
+        method(stroke=100, **{key: poor}).dimensions, rel=1e-5
+    )
+
+
+def test_the_advice_of_a_refusal_can_be_followed():
+    with pytest.raises(cadlink.NoSolutionError, match="slotted-lever") as refusal:
+        cadlink.quick_return(stroke=100, working_angle=238, max_pressure_angle=50)
+    ratio = float(re.search(r"time_ratio = ([\d.]+)", str(refusal.value))[1])
+    assert ratio == pytest.approx(238 / 122, rel=1e-5)
+    assert cadlink.slotted_lever(stroke=100, time_ratio=ratio).quality["min_transmission_angle"] > 40
+    with pytest.raises(cadlink.NoSolutionError, match="an offset of 0 gives a time ratio of 1"):
+        cadlink.quick_return(stroke=100, time_ratio=1.2, offset=0)
+    guided = cadlink.slider_rocker(stroke=100, output_angle=90, max_guide_angle=30, min_transmission_angle=45)
+    assert guided.ranges["coupler"][1] is None

@@ -19,6 +19,9 @@ def report_charts(study: Study, kinds: Collection[str]) -> dict[str, tuple[str, 
         "tolerances": study.as_made and study.as_made.contributions,
     }
     charts = {kind: KINDS[kind][1](study) for kind, it in applies.items() if it and kind in kinds}
+    if "design" in charts and not TYPES[study.design.type].diagram:
+        # The transmission angle follows with the transfer functions.
+        del charts["design"][1:]
     return {
         kind: (KINDS[kind][0], figure_bytes(figure_of(plots), ".svg"))
         for kind, plots in charts.items()

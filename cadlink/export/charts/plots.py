@@ -37,6 +37,8 @@ MOST_BARS = 16
 ROUGHNESS = 3e-4
 # A quantity that varies by less than this share of its usual size is drawn as a constant.
 NOISE = 1e-6
+# Lines that differ by less than this share of their peak lie on each other.
+HIDDEN = 0.005
 
 
 def _over_input(study: Study, from_start: bool = False) -> dict[str, Any]:
@@ -51,14 +53,29 @@ def _over_input(study: Study, from_start: bool = False) -> dict[str, Any]:
         tick = next((it for it in ticks if abs(it - value) < (high - low) / 30), value)
         ticks.setdefault(tick, []).append(str(number))
     kind, name = "°" if linkage.turns else study.units, plain(linkage.driver.input_name)
-    leftward = ", runs leftward" if linkage.end < linkage.start else ""
+    margin = 0.05 * (linkage.end - linkage.start)
     return {
-        "x_label": f"{name}, from the start ({kind})" if from_start else f"input: {name} ({kind}){leftward}",
+        "x_label": f"{name}, from the start ({kind})" if from_start else f"input: {name} ({kind})",
+        # The motion runs to the right, also where the input falls.
+        "x_span": None if from_start else (linkage.start - margin, linkage.end + margin),
         "ticks": [
             (", ".join(it), abs(value - linkage.start) if from_start else value)
             for value, it in ticks.items()
         ],
     }
+
+
+def _over_time(study: Study, columns: Mapping[str, Reals]) -> dict[str, Any]:
+    """A driver that comes back passes each position twice, and the first time is marked."""
+    inputs, ticks = columns["input"], []
+    step = np.abs(np.diff(inputs)).max()
+    for name, value in _over_input(study)["ticks"]:
+        apart = np.abs((inputs - value + 180) % 360 - 180 if study.linkage.full_turn else inputs - value)
+        first = int(np.argmax(apart <= step))
+        ticks.append(
+            (name, float(columns["time"][first + apart[first : first + len(inputs) // 20].argmin()]))
+        )
+    return {"x_label": "time (s)", "ticks": ticks}
 
 
 def _bounded(values: Reals, usual: float = 0.0) -> Reals:
@@ -179,7 +196,8 @@ def space_plots(study: Study) -> list[Plot]:
         area = widths.variant(design, ROUGHNESS * design.linkage.size).envelope.area
         return area, float(design.quality[trade.measure])
 
-    own = study.envelope.area, float(study.design.quality[trade.measure])
+    # Of bare links, like the others, or the dot would lie off their curve.
+    own = widths.envelope.area, float(study.design.quality[trade.measure])
     curves, names = [], []
     for color, (name, run) in enumerate(trade.runs.items()):
         points = {}
@@ -202,7 +220,7 @@ def space_plots(study: Study) -> list[Plot]:
     return [
         Plot(
             f"Along the curve: {label(trade.key)}{unit}" if names else "No dimension is free",
-            f"swept area, with links as wide as now ({study.units}²)",
+            f"area swept by bare links, as wide as now ({study.units}²)",
             ANGLE_AXIS if measure(trade.measure) == "angle" else f"{trade.measure} ({study.units})",
             curves,
             labelled(names, x_span, y_span, [own]),
@@ -248,13 +266,20 @@ def load_plots(study: Study) -> list[Plot]:
     if study.loads is None:
         raise InputError("a chart of loads needs [loads], [[forces]] or [[springs]]")
     columns, timed = table(study.project, steps=2 * STEPS), study.project.drive is not None
-    axis = {"x_label": "time (s)"} if timed else _over_input(study)
+    axis = _over_time(study, columns) if timed else _over_input(study)
 
     def plot(title: str, unit: str, names: Mapping[str, str]) -> Plot:
-        curves = [
-            Curve(columns["time" if timed else "input"], _bounded(columns[column]), plain(name), color)
-            for color, (column, name) in enumerate(it for it in names.items() if it[0] in columns)
-        ]
+        curves: list[Curve] = []
+        for column, name in (it for it in names.items() if it[0] in columns):
+            values = _bounded(columns[column])
+            near = HIDDEN * float(np.abs(np.nan_to_num(values)).max())
+            # A line that another would hide shares its name.
+            for index, it in enumerate(curves):
+                if np.allclose(it.y, values, 0, near, equal_nan=True):
+                    curves[index] = replace(it, label=f"{it.label}, {plain(name)}")
+                    break
+            else:
+                curves.append(Curve(columns["time" if timed else "input"], values, plain(name), len(curves)))
         return Plot(title, y_label=unit, curves=curves, **axis)
 
     effort, unit = ("torque", "N·m") if study.linkage.turns else ("force", "N")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cadlink.analysis.study import Study
+from cadlink.analysis.summary import plain
 from cadlink.geometry.contour import box_about
 from cadlink.kinematics.motion import move
 from cadlink.mechanisms.design import input_text
@@ -51,7 +52,7 @@ def position_plots(study: Study) -> list[Plot]:
     numbered = dict.fromkeys([driven, *moved[:1]])
     room, notes = abs(np.subtract(*box_about(pins))) / 45, list[Note]()
     nearby = move(linkage, inputs + 1e-3 * ((linkage.start + linkage.end) / 2 + 1e-3 - inputs))
-    for joint in numbered:
+    for joint, color in zip(numbered, (0, 2), strict=False):
         ways = (
             (study.place(nearby.at(joint)) - at[joint])
             / (nearby.inputs - inputs)
@@ -59,9 +60,19 @@ def position_plots(study: Study) -> list[Plot]:
         )
         for number, point in enumerate(at[joint].tolist()):
             # Beside the path, to the left of its way, so that the way there and the way back keep apart.
-            place = point + room * 1j * np.exp(1j * np.angle(ways[number]))
-            if all(abs(place - complex(it.x, it.y)) > room for it in notes):
-                notes.append(Note(place.real, place.imag, str(number)))
+            places = point + room * 1j * np.exp(1j * np.angle(ways[number])) * np.array(
+                [1, 2.1, -1, -2.1, 3.2]
+            )
+            free = (it for it in places if all(abs(it - complex(note.x, note.y)) > room for note in notes))
+            if (place := next(free, None)) is not None:
+                notes.append(Note(place.real, place.imag, str(number), color))
+    # The legend tells whose the numbers are.
+    curves[-1:-1] = [
+        Curve([], [], f"numbers of {plain(it)}", color, "thin")
+        for it, color in zip(numbered, (0, 2), strict=False)
+    ]
     step = input_text(study.design, abs(inputs[1] - inputs[0]))
     x, y = (f"{axis} ({study.units})" for axis in "xy")
-    return [Plot(f"{steps} positions, {step} apart", x, y, curves, notes, same_scale=True)]
+    return [
+        Plot(f"{steps} steps of {step}, counted from 0 at the start", x, y, curves, notes, same_scale=True)
+    ]

@@ -95,7 +95,13 @@ def crank_slider_plots(design: Design) -> list[Plot]:
     starts = {f"{it:g}": start_line(it) for it in (0.5, 0, -0.5, -1, -1.5, -2)}
     strokes = {f"{it:g}": stroke_line(it) for it in (1.6, 1.8, 2, 2.1, 2.2, 2.3)}
     return [
-        plot("Angles", {"μ_min": (0, 0.8, angles), "φ_M: largest input angle": (1, 0.9, swings)}),
+        plot(
+            "Angles",
+            {
+                "μ_min: least transmission angle": (0, 0.8, angles),
+                "φ_M: largest input angle": (1, 0.9, swings),
+            },
+        ),
         plot(
             "Lengths",
             {

@@ -12,7 +12,7 @@ from cadlink.core.errors import NoSolutionError
 from cadlink.mechanisms.crank_slider.choice import Chooser, open_ratios
 from cadlink.mechanisms.crank_slider.plane import transmission_angle
 from cadlink.mechanisms.freedom import END_MARGIN, REACH
-from cadlink.mechanisms.requirements import SHORTEST_LINK, angle_for_size
+from cadlink.mechanisms.requirements import angle_for_size, shortest_for_size
 
 # A grid of this many shares each way is narrowed about its best, so many times.
 GRID, NARROWINGS = 7, 5
@@ -25,8 +25,9 @@ def smallest_point(chooser: Chooser, offset: float | None, coupler: float | None
 
     def size(point: tuple[float, float]) -> float:
         first, last = plane.slider_ends(*point)
-        short = point[1] < SHORTEST_LINK * (last - first) and point != usual
-        return math.inf if short else (1 + point[1]) / (last - first)
+        stroke = last - first
+        short = point[1] / stroke < shortest_for_size(chooser.allowed, 1 / stroke) and point != usual
+        return math.inf if short else (1 + point[1]) / stroke
 
     def point_at(shares: Sequence[float]) -> tuple[float, tuple[float, float], Sequence[float]]:
         ratios = values(shares)

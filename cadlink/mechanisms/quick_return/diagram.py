@@ -9,10 +9,10 @@ from cadlink.mechanisms.freedom import asked_angle
 from cadlink.mechanisms.plot import (
     ANGLE_AXIS,
     Curve,
-    Note,
     Plot,
     angle_level,
     dense_at_ends,
+    dot_names,
     least_angle,
     this_design,
 )
@@ -40,7 +40,7 @@ def quick_return_plots(design: Design) -> list[Plot]:
         "offset e": [family.offset(coupler) for family, coupler in best],
     }
     own = np.array([design.dimensions[name] for name in ("crank", "coupler", "offset")]) / stroke
-    asked = asked_angle(design) or 0
+    asked, spans = asked_angle(design) or 0, ((0.95, 3), (0, max(2, 1.1 * own.max())))
     return [
         _over_free_length(design, ratio, stroke),
         Plot(
@@ -64,12 +64,9 @@ def quick_return_plots(design: Design) -> list[Plot]:
                 *(Curve(ratios, values, name, color) for color, (name, values) in enumerate(sizes.items())),
                 this_design([ratio] * 3, own),
             ],
-            [
-                Note(ratio + (side if ratio < 2.6 else -side), max(0.05, own[color]), "abe"[color], color)
-                for color, side in enumerate((0.1, 0.1 if ratio < 1.6 else 0.19, 0.19))
-            ],
-            x_span=(0.95, 3),
-            y_span=(0, max(2, 1.1 * own.max())),
+            dot_names(ratio, dict(zip("abe", own, strict=True)), *spans),
+            x_span=spans[0],
+            y_span=spans[1],
         ),
     ]
 

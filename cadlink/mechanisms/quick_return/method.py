@@ -128,7 +128,8 @@ def quick_return(
         else:
             length, ranges = _offset(family, stroke, crank, coupler, allowed, units, asked_for)
     except AngleError as error:
-        raise NoSolutionError(str(error) if max_pressure_angle is None else error.as_pressure) from None
+        message = str(error) if max_pressure_angle is None else error.as_pressure
+        raise NoSolutionError("; ".join([message, *_other_type(family, lead)])) from None
     chosen = crank or coupler
     # A length that was typed stands to its last digit, unless it was a limit's rounding.
     crank, coupler = (
@@ -138,8 +139,8 @@ def quick_return(
     if lead == 0 or crank is None:
         crank = family.crank(length) * stroke
     warnings = _long_coupler(family, length, stroke, units) if lead and not chosen else ()
-    if lead and family.angle(family.best_coupler) < POOR_TRANSMISSION_ANGLE and allowed is None:
-        warnings += ('no slider-crank keeps 30° at this time ratio; type = "slotted-lever" does',)
+    if allowed is None:
+        warnings += _other_type(family, lead)
     coupler, offset, angle = coupler or length * stroke, family.offset(length) * stroke, family.angle(length)
 
     outer = math.degrees(math.asin(offset / (crank + coupler)))
@@ -166,6 +167,16 @@ def quick_return(
         stations=stations,
         marks=slider_crank_marks(linkage, stations, "working angle"),
         source="after Han, Zhang and Zuo, and Tuleshov et al.",
+    )
+
+
+def _other_type(family: SliderCranks, lead: float) -> tuple[str, ...]:
+    if not lead or family.angle(family.best_coupler) >= POOR_TRANSMISSION_ANGLE:
+        return ()
+    ratio = number_text((180 + lead) / (180 - lead))
+    return (
+        "no slider-crank keeps a transmission angle of 30° here; "
+        f'type = "slotted-lever" with time_ratio = {ratio} does',
     )
 
 
@@ -258,6 +269,8 @@ def _coupler_for(
 ) -> float:
     if not family.sin:
         raise NoSolutionError(f"at a time ratio of 1 the offset is 0, {offset:g} was asked")
+    if not offset:
+        raise NoSolutionError(f"an offset of 0 gives a time ratio of 1, and {asked_for} was asked")
     require_angle(family.angle(family.best_coupler), allowed, f"the best for {asked_for}")
     low, high = (family.offset(it) * stroke for it in family.couplers(allowed or 0))
     if not low < offset < high:

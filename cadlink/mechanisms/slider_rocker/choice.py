@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import astuple, dataclass
 
 from cadlink.core.errors import NoSolutionError
 from cadlink.core.units import number_text
 from cadlink.mechanisms.requirements import (
     ANGLE_ROUNDING,
-    SHORTEST_LINK,
     angle_for_size,
     onto_limit,
     range_text,
     require_angle,
     require_proportion,
+    shortest_for_size,
 )
 from cadlink.mechanisms.slider_rocker.family import LONGEST_COUPLER, SliderRockers
 from cadlink.mechanisms.slider_rocker.guided import GuidedRockers, Layout, best_layout, coupler_range
@@ -27,6 +28,11 @@ class Asked:
     allowed: float | None
     small: bool
     units: str
+
+    @property
+    def shortest_coupler(self) -> float:
+        """Over the stroke. With a short coupler, the chord of the rocker's swing is about the stroke."""
+        return shortest_for_size(self.allowed, 0.5 / math.sin(math.radians(self.swing) / 2))
 
 
 # A layout, the couplers that keep the transmission angle, and the kind of solution.
@@ -45,7 +51,7 @@ def by_the_paper(asked: Asked, family: SliderRockers) -> Found:
     if coupler is None:
         # A shorter coupler has a longer rocker, and yet the lesser sum of the two.
         shortest = family.couplers(angle_for_size(allowed, family.angle(best)))[0] if asked.small else best
-        coupler = max(shortest, min(best, SHORTEST_LINK)) * scale
+        coupler = max(shortest, min(best, asked.shortest_coupler)) * scale
     else:
         coupler = onto_limit(coupler, *couplers) if allowed else coupler
         if not family.limits[0] < coupler / scale < family.limits[1]:
@@ -78,9 +84,12 @@ def with_guide_angle(asked: Asked, family: GuidedRockers) -> Found:
         found = best_layout(family, onto_limit(asked.coupler, *couplers) / stroke)
         if not found or found.angle < (allowed or 0) - ANGLE_ROUNDING:
             limits = range_text(*couplers, units)
-            raise NoSolutionError(f"for {case} the coupler must be {limits}, {asked.coupler:g} was asked")
+            kept = f" to keep a transmission angle of {allowed:g}°" if allowed else ""
+            raise NoSolutionError(
+                f"for {case} the coupler must be {limits}{kept}; {asked.coupler:g} was asked"
+            )
     elif asked.small:
-        lengths = min(best.coupler, SHORTEST_LINK), best.coupler * 2
+        lengths = min(best.coupler, asked.shortest_coupler), best.coupler * 2
         found = family.least(lambda it: it.coupler + it.rocker, angle_for_size(allowed, best.angle), lengths)
     *sizes, angle = astuple(found or best)
     return Layout(*(it * stroke for it in sizes), angle), couplers, "guided"  # type: ignore[call-arg]

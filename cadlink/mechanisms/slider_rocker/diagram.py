@@ -14,15 +14,18 @@ from cadlink.mechanisms.plot import (
     Plot,
     angle_level,
     dense_at_ends,
+    dot_names,
     labelled,
     least_angle,
     this_design,
 )
 from cadlink.mechanisms.slider_rocker.family import SliderRockers, Solution
+from cadlink.mechanisms.slider_rocker.guided import GuidedRockers, best_layout
 
 SWINGS = (30, 60, 90, 120, 150, 180, 210, 240)
 COUPLERS = (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4)
 LONGEST = 1.6
+GUIDE_ANGLES = (2, 20, 40, 60, 75, 89)
 # At 76.345° the best solution changes from basic to extended.
 BEST_SWINGS = (*range(2, 76, 4), 76.345, 80, 85, 90, 100, *range(120, 261, 20), 269)
 
@@ -49,6 +52,8 @@ def _both_kinds(rows: Reals) -> tuple[Reals, Reals]:
 
 
 def slider_rocker_plots(design: Design) -> list[Plot]:
+    if design.quality["solution"] == "guided":
+        return _guided_plots(design)
     swing, reduction = design.requirements["output_angle"], design.requirements.get("stroke_reduction", 0.0)
     scale = design.requirements["stroke"] / (1 - reduction)
     coupler, rocker, offset = (design.dimensions[name] / scale for name in ("coupler", "rocker", "offset"))
@@ -119,6 +124,47 @@ def slider_rocker_plots(design: Design) -> list[Plot]:
     return [angles, plane, *_best_plots(swing, least_angle(design), [coupler, rocker, offset, pivot])]
 
 
+def _guided_plots(design: Design) -> list[Plot]:
+    """The paper's curves do not hold for it. Each point is a search, so there are few."""
+    swing, limit, stroke = (design.requirements[it] for it in ("output_angle", "max_guide_angle", "stroke"))
+    coupler, angle = design.dimensions["coupler"] / stroke, least_angle(design)
+    longest, (low, high) = max(LONGEST, 1.25 * coupler), design.ranges["coupler"]
+
+    def best(guide_angle: float, length: float | None = None) -> float:
+        found = best_layout(GuidedRockers(swing, guide_angle), length)
+        return found.angle if found else math.nan
+
+    limits = np.union1d(GUIDE_ANGLES, limit).tolist()
+    couplers = np.union1d(longest * np.linspace(0.2, 1, 9) ** 2, coupler).tolist()
+    return [
+        Plot(
+            f"Best angle for each guide angle, at a swing of {swing:g}°",
+            "greatest angle of the coupler to the guide (°)",
+            ANGLE_AXIS,
+            [
+                Curve(limits, [best(it) for it in limits], style="thick"),
+                this_design(float(design.quality["max_guide_angle"]), angle),
+            ],
+            levels=angle_level(design),
+            x_span=(0, 90),
+            y_span=(0, 90),
+        ),
+        Plot(
+            f"Best angle for each coupler, within {limit:g}° of the guide",
+            "coupler over stroke, b",
+            ANGLE_AXIS,
+            [
+                Curve(couplers, [best(limit, it) for it in couplers], style="thick"),
+                this_design(coupler, angle),
+            ],
+            band=("feasible", low / stroke, min(longest, (high or math.inf) / stroke)),
+            levels=angle_level(design),
+            x_span=(0, longest),
+            y_span=(0, 90),
+        ),
+    ]
+
+
 def _boundaries() -> list[Curve]:
     """Of the pivot plane. The first has the shortest coupler that assembles; beyond the second no coupler is real."""
     pivots = dense_at_ends(0, 0.5 - 1e-3, 80)
@@ -161,6 +207,7 @@ def _best_plots(swing: float, angle: float, own: list[float]) -> list[Plot]:
             "output angle (°)",
             "length over stroke",
             [*curves, this_design([swing] * len(shown), shown)],
+            dot_names(swing, dict(zip("bcet", own, strict=True)), *spans),
             x_span=spans[0],
             y_span=spans[1],
         ),

@@ -116,6 +116,6 @@ def best_layout(family: GuidedRockers, coupler: float | None = None) -> Layout |
 def coupler_range(family: GuidedRockers, best: Layout, angle: float) -> tuple[float, float | None]:
     """As the coupler grows, the angle tends to 90° less half the output angle."""
     short = family.least(lambda it: math.log(it.coupler), angle, ANY_COUPLER) or best
-    if max(angle, LEAST_ANGLE) < 90 - family.swing / 2:
+    if max(angle, LEAST_ANGLE) <= 90 - family.swing / 2:
         return short.coupler, None
     return short.coupler, (family.least(lambda it: -math.log(it.coupler), angle, ANY_COUPLER) or best).coupler

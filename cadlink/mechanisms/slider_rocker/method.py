@@ -51,7 +51,7 @@ STEEP_ANGLE = 60.0
         "max_guide_angle": Example(45, "of the coupler to the guide, which sets the side force", given=True),
         "min_transmission_angle": Example(45, "the result gives the couplers that keep it"),
         "coupler": Example(120, "left out, it is the one with the best transmission angle"),
-        "stroke_reduction": Example(0.1, "stops this share short of the dead point, for a more even turn"),
+        "stroke_reduction": Example(0.1, "for a more even turn; not with max_guide_angle"),
         "prefer": PREFER,
     },
     exclusions=[

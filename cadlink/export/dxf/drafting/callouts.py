@@ -149,20 +149,23 @@ def angular_places(text: str, vertex: complex, start: complex, end: complex, spa
     spokes = (start - vertex) / abs(start - vertex) * np.exp(1j * np.linspace(0, sweep, 25))
     arcs = vertex + radii[:, None] * spokes
     reading = complex(readable(spokes[12:13] * 1j)[0])
-    centers = arcs[:, 12] + reading * 1j * LIFT
+    # Straight text would run into the arc on its hollow side.
+    centers = arcs[:, 12] + spokes[12] * LIFT
+    boxes = _boxes(centers, reading, width)
     legs = np.minimum(radii[:, None] - ARROW, np.abs([start - vertex, end - vertex]))
     extensions = np.stack([vertex + legs * spokes[[0, -1]], arcs[:, [0, -1]]], axis=-1)
     costs = 0.1 * radii * (1 + sweep / 2) + 0.05 * np.abs(np.diff(extensions)).sum(axis=(1, 2))
     # A short arc has no room for its arrows, or for the text between its extension lines.
     costs += 1.5 * np.maximum(width + 2 - radii * sweep, 0)
     if (reading * 1j / spokes[12]).real < 0:
-        # Straight text on the hollow side runs into a tight arc.
-        costs += 20 * np.maximum(np.hypot(radii - TEXT_GAP, width / 2.4) - radii, 0)
+        # LibreCAD puts it there all the same, so that room is kept too, and a wide arc is a little better.
+        boxes[:, 2:] -= spokes[12] * 2 * LIFT
+        costs += 4 * np.maximum(np.hypot(radii - TEXT_GAP, width / 2.4) - radii, 0)
 
     def callout(index: int) -> Angular:
         return Angular(complex(arcs[index, 12]), complex(centers[index]), reading)
 
-    return Places(_boxes(centers, reading, width), arcs, extensions, costs, callout)
+    return Places(boxes, arcs, extensions, costs, callout)
 
 
 def label_places(text: str, anchor: complex, hole: float, span: float) -> Places:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cadlink.analysis.study import Study
+from cadlink.core.units import number_text
 from cadlink.export.bill import shop_decimals, shop_text
 from cadlink.export.dxf.cut_files import own_contours
 from cadlink.export.dxf.drafting.part_views import (
@@ -23,6 +24,7 @@ from cadlink.export.dxf.drafting.part_views import (
     times_text,
 )
 from cadlink.geometry.contour import Arc, Contour, bounds_of
+from cadlink.kinematics.linkage import FRAME
 from cadlink.machine.part import Hole, Part
 
 # An outline with more radii than this is a free curve, and more holes in a row are left to the table.
@@ -84,21 +86,33 @@ def cut_part(study: Study, part: Part, file: str) -> PartDrawing:
         view.cross(hole.center, hole.diameter / 2)
     for number, hole in enumerate(_listed(holes, units), 1):
         remarks = [limits_text(units, hole.fit, hole.diameter)] if hole.fit else []
-        remarks += [f"joint {name}" for name, at in joints.items() if abs(at + shift - hole.center) < fine]
+        remarks += [
+            f"joint {name}{place_limit_text(study, part.body, name)}"
+            for name, at in joints.items()
+            if abs(at + shift - hole.center) < fine
+        ]
         size = f"Ø{shop_text(hole.diameter, units)} {hole.fit}".strip()
         row(
             f"H{number}", hole.center, hole.diameter / 2, size, "; ".join(filter(None, [hole.note, *remarks]))
         )
     for number, cutout in enumerate(cutouts, 1):
-        center, size, remark = _cutout(cutout, units)
+        center, size, remark = cutout_of(cutout, units)
         row(f"S{number}", center, 0, size, remark)
     notes = [f"The cut file {file} gives the whole outline."]
+    if study.as_made and (limit := study.as_made.budget.outlines[part.body or FRAME]):
+        notes.append(f"Keep the outline within {number_text(limit)} of its place.")
     if any(it.fit for it in holes):
         notes.append("It has holes with a fit at their full size: leave stock to finish them.")
     if any(it.note.startswith("keyway") for it in holes):
         notes.append("A keyway is given as width × depth.")
     heading = "Holes, from the center of H1" if holes else "Holes, from the lower left"
     return PartDrawing([view], (heading, rows, "LRRLL") if rows[1:] else None, notes)
+
+
+def place_limit_text(study: Study, body: str | None, joint: str) -> str:
+    """The verdict as made holds only if the shop keeps to this."""
+    limit = study.as_made and study.as_made.budget.holes[body or FRAME, joint]
+    return f", center within {number_text(limit)} of its place" if limit else ""
 
 
 def _listed(holes: Sequence[Hole], units: str) -> list[Hole]:
@@ -161,7 +175,7 @@ def _radii(arcs: Sequence[Arc], units: str, size: float) -> list[Round]:
     return found
 
 
-def _cutout(contour: Contour, units: str) -> tuple[complex, str, str]:
+def cutout_of(contour: Contour, units: str) -> tuple[complex, str, str]:
     """Its middle, its size, and what it is."""
     if circle := contour.as_circle():
         return circle[0], f"Ø{shop_text(2 * circle[1], units)}", ""

@@ -11,7 +11,7 @@ from cadlink.analysis.study import Study, Subject
 from cadlink.core.errors import InputError
 from cadlink.export.dxf.document import add_contours, new_document, pair, set_print_size, set_view
 from cadlink.export.dxf.drafting.insets import blot_of, detail_panel, detail_view, position_views
-from cadlink.export.dxf.drafting.layers import add_layers
+from cadlink.export.dxf.drafting.layers import FITS_COLOR, add_layers
 from cadlink.export.dxf.drafting.model_space import draw_view
 from cadlink.export.dxf.drafting.notes import panels_of, title_of
 from cadlink.export.dxf.drafting.panel import WIDTH, Panel
@@ -60,6 +60,8 @@ def drawing(subject: Subject) -> Drawing:
     scale = plan.annotated.scale
     document = new_document(study.units)
     add_layers(document, scale)
+    if study.worst and study.worst.verdict == "fits":
+        document.layers.get("CLEARANCE").color = FITS_COLOR
     draw_view(document, view, plan.annotated)
 
     rim = VIEW_RIM / scale * (1 + 1j)

@@ -31,6 +31,8 @@ LAYERS = {
     "SHEET": (7, "Continuous", 25),
     "VIEWPORTS": (8, "Continuous", 18),
 }
+# Of the layer CLEARANCE where the design fits: red would say that it does not.
+FITS_COLOR = 94
 # The same patterns at their size on paper, for the legend of the sheet.
 ON_PAPER = "_SHEET"
 

@@ -15,6 +15,7 @@ from cadlink.export.bill import bill_groups
 from cadlink.export.dxf.drafting.panel import LINE_PITCH, TEXT, WIDTH, Panel, pairs, paragraphs, tables
 from cadlink.export.dxf.drafting.stack_panel import stack_panel
 from cadlink.export.lettering import shortened
+from cadlink.export.own_frame import own_frame_table
 from cadlink.export.parts_list import part_rows
 from cadlink.mechanisms.design import length_text
 
@@ -59,6 +60,8 @@ def _parts(study: Study) -> list[Panel]:
             [str(it.number), str(it.row.quantity), it.row.name, it.designation, it.material] for it in items
         ]
         panels += tables(heading, [row[:-1] for row in rows] if items[0].made == "bought" else rows, "RRLLL")
+    if own_frame := own_frame_table(study):
+        panels += tables(*own_frame, "RRLL")
     return panels
 
 

@@ -49,7 +49,8 @@ class Panel:
         for start, end, like in self.lines:
             style: dict[str, object] = {"layer": layer, "lineweight": 18}
             if like:
-                color, linetype, weight = LAYERS[like]
+                assert layout.doc
+                (_, linetype, weight), color = LAYERS[like], layout.doc.layers.get(like).color
                 suffix = ON_PAPER if layer == "SHEET" and linetype != "Continuous" else ""
                 style |= {"color": color, "linetype": linetype + suffix, "lineweight": weight}
             layout.add_line(pair(origin + start / scale), pair(origin + end / scale), dxfattribs=style)

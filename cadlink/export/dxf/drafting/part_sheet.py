@@ -110,7 +110,7 @@ def _title(study: Study, item: Item, drawing: PartDrawing, ratio: float, size: s
         ("quantity", str(item.row.quantity)),
         ("material", short(item.material) or "your choice"),
         ("thickness", f"{shop_text(part.thickness, units)} {units}") if part.flat else ("made", "turned"),
-        ("tolerance", "±0.010 in" if units == "in" else "ISO 2768-m"),
+        ("tolerance", _general_tolerance(study)),
         ("units", units),
         ("scale", f"{scale_text(ratio)} on {size}"),
         ("part of", short(title_of(study))),
@@ -119,6 +119,12 @@ def _title(study: Study, item: Item, drawing: PartDrawing, ratio: float, size: s
         *paragraphs("Notes", drawing.notes),
         *pairs(shortened(plain(item.row.name), HEADING, WIDTH), rows),
     ]
+
+
+def _general_tolerance(study: Study) -> str:
+    if study.project.tolerances and (general := study.project.tolerances.general):
+        return f"ISO 2768-{general}"
+    return "±0.010 in" if study.units == "in" else "ISO 2768-m"
 
 
 def _height(panels: Sequence[Panel]) -> float:
