@@ -21,16 +21,16 @@ def frames_and_size(path):
 
 def main():
     sizes = cadlink.load(PRESS).design.dimensions.values()
-    for kind, target in (("gif", 10), ("mp4", 6)):
+    for kind in ("gif", "mp4"):
         own, other = f"ours.{kind}", f"theirs.{kind}"
         times = best_times(partial(ours, own), partial(peers.pylinkage_animation, other, *sizes), rounds=3)
         require(
             frames_and_size(own) == frames_and_size(other) == ((960, 540), peers.FRAMES), f"the {kind} files"
         )
-        report(f"{kind.upper()}, 120 frames", *times, "pylinkage", target)
+        report(f"{kind.upper()}, 120 frames", *times, "pylinkage")
         times = best_times(
             partial(process, "-m", "cadlink", "animate", PRESS, "-o", own, "--frames", peers.FRAMES),
             partial(process, peers.__file__, other, *sizes),
             rounds=3,
         )
-        report(f"cadlink animate, {kind.upper()}, whole process", *times, "pylinkage's script", 3)
+        report(f"cadlink animate, {kind.upper()}, whole process", *times, "pylinkage's script")

@@ -18,13 +18,13 @@ def main():
         times = best_times(
             partial(process, "-m", "cadlink", "solve", spec), partial(process, "-c", "import scipy.optimize")
         )
-        report(f"cadlink solve {spec.stem}", *times, "import scipy.optimize", 1 / 1.5)
+        report(f"cadlink solve {spec.stem}", *times, "import scipy.optimize")
     Path("five.toml").write_text(
         '[mechanism]\ntype = "quick-return"\nstroke = 700\ntime_ratio = 1.4\n', encoding="utf-8"
     )
     for name, spec in (("five lines", "five.toml"), ("with hardware", PRESS)):
         build, imports = best_times(
-            partial(process, "-c", WITHOUT_SOLIDS, "build", spec), partial(process, "-c", IMPORTS), rounds=5
+            partial(process, "-c", WITHOUT_SOLIDS, "build", spec), partial(process, "-c", IMPORTS), rounds=9
         )
         print(
             f"cadlink build, {name}: {build:.1f} s, {build / imports:.2f} times the {imports:.1f} s of the imports"

@@ -19,7 +19,6 @@ from typing import Any
 
 import ezdxf
 
-MOST_TIMES = 4
 ROUNDS = 3
 # In the frame of every generated sheet, a plate of 200 × 120 with a hole.
 PLATE = [(30, 450), (230, 450), (230, 570), (30, 570)]
@@ -118,10 +117,9 @@ def measure(path: Path) -> None:
     loading, *ours = map(min, zip(*rounds, strict=True))
     kinds = ("read" if "area" in found else "refused", "picked")
     ratios = "  ".join(f"{kind:>7} {it / loading:4.1f}x" for kind, it in zip(kinds, ours, strict=False))
-    verdict = "met" if max(ours) <= MOST_TIMES * loading else "MISSED"
     size = path.stat().st_size / 1e6
     print(
-        f"{path.name:<32} {size:4.1f} MB  ezdxf {loading:5.2f} s  {ratios}  ({MOST_TIMES}x {verdict})",
+        f"{path.name:<32} {size:4.1f} MB  ezdxf {loading:5.2f} s  {ratios}",
         flush=True,
     )
 

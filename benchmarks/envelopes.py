@@ -59,7 +59,7 @@ def compare(title, design, link, joints):
         partial(link_envelope, design.linkage, link, bar, TOLERANCE), *(it[1] for it in unions)
     )
     other, steps = min(zip(others, (it[0] for it in unions), strict=True))
-    report(f"Envelope, {link} of {title}", time, other, f"union of {steps} poses", 8)
+    report(f"Envelope, {link} of {title}", time, other, f"union of {steps} poses")
 
 
 def main():

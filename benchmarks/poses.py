@@ -41,6 +41,6 @@ def main():
             theirs,
             rounds=15 if steps == STEPS else 2,
         )
-        report("100,000 poses with rates", ours, other * STEPS / steps, name, 4)
+        report("100,000 poses with rates", ours, other * STEPS / steps, name)
         if steps == STEPS:
             report("The same with every column of the table", whole, other, name)

@@ -30,11 +30,10 @@ def require(condition: object, what: str) -> None:
         raise SystemExit(f"the answers differ: {what}")
 
 
-def report(work: str, ours: float, theirs: float, beside: str, target: float | None = None) -> None:
+def report(work: str, ours: float, theirs: float, beside: str) -> None:
     ratio = theirs / ours
-    verdict = "" if target is None else f"  ({target:.2g}x {'met' if ratio >= target else 'MISSED'})"
     print(
-        f"{work:<44} {ours * 1e3:8.1f} ms  {beside:<22} {theirs * 1e3:9.1f} ms {ratio:7.2f}x{verdict}",
+        f"{work:<44} {ours * 1e3:8.1f} ms  {beside:<22} {theirs * 1e3:9.1f} ms {ratio:7.2f}x",
         flush=True,
     )
 

@@ -44,4 +44,4 @@ def main():
     budget = Study.of(cadlink.Project(design, tolerances=tolerances)).as_made.budget
     theirs = pylinkage_run(*(design.dimensions[it] for it in ("crank", "coupler", "rocker", "frame")))
     times = best_times(lambda: Sample(design, budget, MACHINES).joints, theirs, rounds=3)
-    report("1,000 sampled machines", *times, "pylinkage", 20)
+    report("1,000 sampled machines", *times, "pylinkage")

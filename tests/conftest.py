@@ -94,5 +94,6 @@ def no_solids(monkeypatch):
 def quick_build(no_solids, monkeypatch):
     """For tests of which files are written, and not of what they hold."""
     monkeypatch.setattr("cadlink.export.animation.animate.DEFAULT_FRAMES", 2)
-    for module in ("build", "pictures"):
-        monkeypatch.setattr(import_module(f"cadlink.jobs.{module}"), "report_charts", lambda study, kinds: {})
+    # The one that imports from the other comes first, or it would keep the stand-in.
+    for module in ("jobs.pictures", "export.charts.for_report"):
+        monkeypatch.setattr(import_module(f"cadlink.{module}"), "report_charts", lambda study, kinds: {})

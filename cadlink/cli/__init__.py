@@ -84,6 +84,8 @@ def run() -> None:
     """The program. A kill unwinds like Ctrl-C, so that drafts are removed and ffmpeg is stopped."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     command = sys.argv[1:2]
+    # Our matrices are small, and idle BLAS threads spin on the cores that a build needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Most objects are the libraries' own and stay to the end. Searching them for garbage takes a fifth of the time.
     gc.set_threshold(0 if command == ["inspect"] else second_process.RARE_COLLECTION)
     atexit.register(gc.freeze)

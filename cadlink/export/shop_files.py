@@ -14,8 +14,6 @@ PDF = "part-drawings.pdf"
 
 def shop_names(study: Study, kinds: Collection[str]) -> list[str]:
     """Of those with these extensions."""
-    if not study.project.hardware:
-        return []
     layouts = [f"{stem}.{kind}" for stem in layout_files(study) for kind in ("dxf", "svg")]
     names = [*drawing_files(study), PDF, *layouts, *([own_frame.FILE] if study.own_frame_cuts else [])]
     return [name for name in names if name.rpartition(".")[2] in kinds]

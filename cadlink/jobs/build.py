@@ -1,29 +1,17 @@
 """The main job: every file of a project, in one folder."""
 
 from collections.abc import Callable, Iterable
-from functools import cache
 from pathlib import Path
 
 from cadlink.analysis.result import check, json_text
 from cadlink.analysis.result_types import CheckResult
 from cadlink.analysis.study import Study, Subject
-from cadlink.analysis.table import printed_table
 from cadlink.core.errors import InputError
-from cadlink.core.files import PathLike, default_folder, free_name, in_place, move, writing_errors
-from cadlink.core.progress import Progress, watched
+from cadlink.core.files import PathLike, default_folder, free_name, move, writing_errors
+from cadlink.core.progress import watched
 from cadlink.export import solids
-from cadlink.export.bill import bill_csv
-from cadlink.export.charts.for_report import report_charts
 from cadlink.export.charts.plots import KINDS as CHARTS
-from cadlink.export.csv_file import csv_bytes, table_csv
-from cadlink.export.dxf.cut_files import envelope_document, part_drawings
-from cadlink.export.dxf.document import dxf_bytes
-from cadlink.export.dxf.drafting.drawing import drawing
-from cadlink.export.dxf.drafting.printing import Prints
-from cadlink.export.losses import losses
-from cadlink.export.parts_list import part_files, parts_csv
-from cadlink.export.report import report_html
-from cadlink.export.shop_files import shop_files, shop_names
+from cadlink.export.parts_list import part_files
 from cadlink.jobs.output_folder import foreign_files, replacing_files
 from cadlink.jobs.second_process import PICTURES, meanwhile
 
@@ -90,7 +78,10 @@ def build(
     names = [name for kind in FILES if kind in kinds for name in FILES[kind]]
     if "dxf" in kinds:
         names += part_files(study)
-    names += shop_names(study, kinds)
+    if study.project.hardware:
+        from cadlink.export.shop_files import shop_names
+
+        names += shop_names(study, kinds)
     if kinds == {"svg"} and not names:
         raise InputError(NOTHING_LEFT)
     foreign = foreign_files(folder, ANIMATIONS.values())
@@ -102,14 +93,20 @@ def build(
         own = [] if study.project.hardware or "step" in kinds else ["space"]
         charts = [it for it in CHARTS if it not in own and "html" in kinds]
         with meanwhile(PICTURES, study.project, animations, charts) as pictures:
+            # The second process has its work before these slow imports.
+            from cadlink.export.charts.for_report import report_charts
+            from cadlink.export.losses import losses
+            from cadlink.export.report import report_html
+            from cadlink.jobs.drawings import write, write_drawings
+
             result = check(study.project)
             warnings = result["warnings"]
             if kinds & {"dxf", "pdf", "html", "gif", "mp4"}:
                 warnings += losses(study, sheet=bool(kinds & {"dxf", "pdf", "html"}))
-            sheet = _write_drawings(study, out, kinds, warnings, report)
+            sheet = write_drawings(study, out, kinds, warnings, report)
             own_charts = report_charts(study, own if charts else [])
             if "step" in kinds and not study.stack.conflicts:
-                _write(out / "assembly.step", solids.solid_bytes(study, ".step"))
+                write(out / "assembly.step", solids.solid_bytes(study, ".step"))
             with watched(lambda done, total: report(60 + 30 * done // total, 100)):
                 lacks, shown = pictures()
         warnings += lacks
@@ -118,35 +115,14 @@ def build(
         warnings += [f"{name} is not of this build, and is now {it.name}" for name, it in outdated.items()]
         if shown:
             shown.charts.update(own_charts)
-            _write(out / "report.html", report_html(study, shown, sheet, warnings).encode())
+            write(out / "report.html", report_html(study, shown, sheet, warnings).encode())
         if "json" in kinds:
-            _write(out / "result.json", json_text(result).encode())
+            write(out / "result.json", json_text(result).encode())
         report(100, 100)
     for name, place in outdated.items():
         with writing_errors(folder / name):
             move(folder / name, place)
     return result
-
-
-def _write_drawings(study: Study, out: Path, kinds: set[str], warnings: list[str], report: Progress) -> bytes:
-    """With the tables. Gives the sheet as SVG, if the report needs it."""
-    document = cache(lambda: drawing(study.project))
-    prints = cache(lambda: Prints(document()))
-    if "csv" in kinds:
-        _write(out / "kinematics.csv", csv_bytes(table_csv(printed_table(study.project))))
-        _write(out / "parts.csv", csv_bytes(bill_csv(study) if study.project.hardware else parts_csv(study)))
-    report(10, 100)
-    if "dxf" in kinds:
-        drawings = {"drawing.dxf": document(), "envelope.dxf": envelope_document(study)}
-        for name, it in (drawings | part_drawings(study.project)).items():
-            _write(out / name, dxf_bytes(it))
-    report(30, 100)
-    if "pdf" in kinds:
-        _write(out / "drawing.pdf", prints().file(".pdf"))
-    for name, content in shop_files(study, kinds, warnings):
-        _write(out / name, content)
-    report(50, 100)
-    return prints().file(".svg") if "html" in kinds else b""
 
 
 def kinds_left(skip: Iterable[str] | None) -> set[str]:
@@ -161,8 +137,3 @@ def kinds_left(skip: Iterable[str] | None) -> set[str]:
     if not kinds:
         raise InputError(NOTHING_LEFT)
     return kinds
-
-
-def _write(path: Path, content: bytes) -> None:
-    with in_place(path) as file:
-        file.write_bytes(content)

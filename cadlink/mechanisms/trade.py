@@ -11,7 +11,7 @@ from cadlink.mechanisms.record import TYPES
 
 # The trade is shown down to this share of the allowed transmission angle.
 BEYOND_LIMIT = 0.7
-TRADE_STEPS = 15
+TRADE_STEPS = 11
 
 
 @dataclass(frozen=True)

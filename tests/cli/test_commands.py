@@ -141,6 +141,13 @@ def test_a_failed_build_leaves_the_earlier_files(fault, cli, spec, monkeypatch, 
     assert ".~" not in outcome.err
 
 
+def is_encoding(process):
+    try:
+        return "libx264" in process.cmdline()
+    except psutil.Error:
+        return False
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 @pytest.mark.long(but=1)
@@ -152,8 +159,7 @@ def test_a_build_that_is_stopped_leaves_no_half_file_and_no_ffmpeg(name, spec, t
     with psutil.Popen(
         [sys.executable, "-c", script, "build", spec(), "-o", tmp_path / "out"], stderr=subprocess.PIPE
     ) as build:
-        # Two run ffmpeg, and with more than one core a third draws the frames.
-        while len(build.children(recursive=True)) < (3 if os.cpu_count() > 1 else 2):
+        while not any(map(is_encoding, build.children(recursive=True))):
             assert build.poll() is None
             time.sleep(0.02)
         encoders = build.children(recursive=True)

@@ -107,3 +107,10 @@ def test_an_interruption_leaves_the_earlier_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         cadlink.animate(DESIGN, tmp_path / "a.mp4", size=SIZE, progress=interrupt)
     assert [(it.name, it.read_text()) for it in tmp_path.iterdir()] == [("a.mp4", "earlier")]
+
+
+def test_a_build_writes_both_films_as_they_are_alone(tmp_path, quick_build):
+    cadlink.build(DESIGN, tmp_path, skip=["dxf", "pdf", "html", "csv"])
+    for kind in ("gif", "mp4"):
+        cadlink.animate(DESIGN, tmp_path / f"alone.{kind}")
+        assert (tmp_path / f"motion.{kind}").read_bytes() == (tmp_path / f"alone.{kind}").read_bytes()

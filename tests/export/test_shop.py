@@ -316,7 +316,7 @@ def test_awkward_names_stay_in_their_folders_and_stale_files_go(tmp_path, monkey
         return {it.relative_to(tmp_path).as_posix() for it in tmp_path.rglob("*.*") if it.is_file()}
 
     # The sheet has its own tests.
-    monkeypatch.setattr("cadlink.jobs.build.drawing", lambda project: ezdxf.new())
+    monkeypatch.setattr("cadlink.jobs.drawings.drawing", lambda project: ezdxf.new())
     cadlink.build(AWKWARD, tmp_path / "out", skip=[*NO_PICTURES, "pdf"])
     assert {
         "out/part-drawings/_con.dxf",

@@ -246,8 +246,8 @@ def test_the_path_limit_is_named_and_our_drafts_add_little_to_a_path(tmp_path, m
 
 def test_skip_leaves_files_out_and_removes_those_of_the_last_design(cli, spec, monkeypatch):
     monkeypatch.setattr("cadlink.jobs.pictures.write_animations", no_work)
-    for name in ("drawing", "report_html", "solids.solid_bytes"):
-        monkeypatch.setattr(f"cadlink.jobs.build.{name}", no_work)
+    for name in ("jobs.drawings.drawing", "export.report.report_html", "export.solids.solid_bytes"):
+        monkeypatch.setattr(f"cadlink.{name}", no_work)
     cadlink.build(DESIGN, "out", skip=SLOW)
     outcome = cli(
         "build", spec(), "-o", "out", "--skip", ".STEP, mp4,gif", "--skip", "Dxf,pdf,html,csv", "--json"

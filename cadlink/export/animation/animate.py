@@ -4,7 +4,6 @@ import io
 import math
 import tempfile
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypedDict, Unpack, overload
@@ -152,7 +151,7 @@ def write_animations(
     progress: Progress | None = None,
     opened: Opener = replacing,
 ) -> None:
-    """Each frame is drawn once, for all the files."""
+    """A GIF, an MP4 or one of each. Each frame is drawn once."""
     suffixes = [checked_suffix(path, MOST_FPS) for path in paths]
     frames = checked_count("frames", DEFAULT_FRAMES if frames is None else frames, 2, MOST_FRAMES)
     fps = DEFAULT_FPS if fps is None else checked_number("fps", fps)
@@ -167,17 +166,13 @@ def write_animations(
             f"an MP4 needs even sides to play everywhere: "
             f"use {width + width % 2}x{height + height % 2}, not {width}x{height}"
         )
-    with house_style(), ExitStack() as files:
-        scene = Frames(study, (width, height))
-        writers = []
-        for path, suffix in zip(paths, suffixes, strict=True):
-            palette = None
-            if suffix == ".gif":
-                samples = [image.copy() for image in scene.render(frame_instants(study, 3))]
-                palette = palette_of(samples, colors.FLAT)
-            writers.append(files.enter_context(encoder(path, (width, height), fps, palette, opened)))
-        for done, image in enumerate(scene.render(frame_instants(study, frames)), 1):
-            for write in writers:
+    with house_style():
+        scene, palette = Frames(study, (width, height)), None
+        if ".gif" in suffixes:
+            samples = [image.copy() for image in scene.render(frame_instants(study, 3))]
+            palette = palette_of(samples, colors.FLAT)
+        with encoder(dict(zip(suffixes, paths, strict=True)), (width, height), fps, palette, opened) as write:
+            for done, image in enumerate(scene.render(frame_instants(study, frames)), 1):
                 write(image)
-            if progress:
-                progress(done, frames)
+                if progress:
+                    progress(done, frames)

@@ -10,8 +10,8 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,9 +28,12 @@ Pixels = NDArray[np.uint8]
 # A function from a file's name to the path to write: `replacing` or `in_place`.
 Opener = Callable[[PathLike], AbstractContextManager[Path]]
 
+# The codec and the format of pixels. Of two files the GIF comes first, since the first gets what -lavfi makes.
+CODECS = {".gif": ("gif", "pal8"), ".mp4": ("libx264", "yuv420p")}
 # Players assume BT.709 for large pictures and BT.601 for small ones, unless the file says which.
 MP4_OPTIONS = (
-    "-vf scale=out_color_matrix=bt709 -colorspace bt709 -preset veryfast -crf 20 -movflags +faststart -f mp4"
+    "-vf scale=out_color_matrix=bt709 -colorspace bt709 "
+    "-preset veryfast -tune zerolatency -crf 20 -movflags +faststart -f mp4"
 )
 GIF_OPTIONS = "-lavfi [1][0]paletteuse=dither=none:diff_mode=rectangle -loop 0 -f gif"
 
@@ -63,28 +66,34 @@ def palette_of(samples: Sequence[Pixels], exact: Sequence[str]) -> Pixels:
 
 @contextmanager
 def encoder(
-    path: PathLike, size: tuple[int, int], fps: float, palette: Pixels | None, opened: Opener
+    paths: Mapping[str, PathLike], size: tuple[int, int], fps: float, palette: Pixels | None, opened: Opener
 ) -> Iterator[Callable[[Pixels], None]]:
-    """Gives a function that takes RGBA frames. With a palette the file is a GIF, else an MP4."""
-    with opened(path) as draft, tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
+    """Gives a function that takes RGBA frames. `paths` are by ".gif" and ".mp4", and a GIF needs the palette.
+
+    One ffmpeg writes both, since handing it the frames costs half as much as encoding them.
+    """
+    with ExitStack() as files, tempfile.TemporaryDirectory(prefix="cadlink-") as folder:
+        drafts = {kind: files.enter_context(opened(paths[kind])) for kind in CODECS if kind in paths}
         raw = ["-f", "rawvideo", "-pix_fmt", "rgba"]
         inputs = [*raw, "-s", f"{size[0]}x{size[1]}", "-r", f"{fps:.9g}"]
-        codec, pixels, outputs = "libx264", "yuv420p", MP4_OPTIONS.split()
-        # The frames are drawn on the other cores, and threads that wait for one only waste time.
-        outputs += ["-threads", str(max(1, (os.cpu_count() or 1) // 2))]
         if palette is not None:
             Path(folder, "palette").write_bytes(palette.tobytes())
             inputs = [*raw, "-s", "16x16", "-i", f"file:{Path(folder, 'palette')}", *inputs]
-            codec, pixels, outputs = "gif", "pal8", GIF_OPTIONS.split()
+        first, last = next(iter(drafts)), [*drafts.values()][-1]
+        (codec, pixels), outputs = CODECS[first], _output_options(drafts)
         options: dict[str, Any] = {"codec": codec, "pixelformat": pixels, "input_params": inputs}
         # The format picks imageio's FFMPEG plugin, for a GIF too. Macro blocks of 1 keep the size as it is.
         options |= {"format": ".mp4", "macro_block_size": 1, "ffmpeg_log_level": "quiet"}
-        writer: Any = imageio.get_writer(draft, output_params=["-xerror", *outputs], **options)
+        writer: Any = imageio.get_writer(last, output_params=["-xerror", *outputs], **options)
         process = None
 
+        def check_disk() -> None:
+            for kind, draft in drafts.items():
+                _check_disk(paths[kind], draft)
+
         def failure() -> FfmpegError:
-            _check_disk(path, draft)
-            arguments = [*inputs, "-i", "-", "-vcodec", codec, *outputs, f"file:{draft}"]
+            check_disk()
+            arguments = [*inputs, "-i", "-", "-vcodec", codec, *outputs, f"file:{last}"]
             return _diagnosis(arguments, bytes(4 * size[0] * size[1]), process.poll() if process else 0)
 
         def write(frame: Pixels) -> None:
@@ -100,10 +109,21 @@ def encoder(
 
         with closing(writer):
             yield write
-        if not process or process.wait() or not draft.stat().st_size:
+        if not process or process.wait() or not all(it.stat().st_size for it in drafts.values()):
             raise failure()
         # Some versions of ffmpeg end with 0 on a full disk.
-        _check_disk(path, draft)
+        check_disk()
+
+
+def _output_options(drafts: Mapping[str, Path]) -> list[str]:
+    """All between the first file's codec and the last file's name, which imageio gives."""
+    # The frames are drawn on the other cores, and threads that wait for one only waste time.
+    mp4 = [*MP4_OPTIONS.split(), "-threads", str(max(1, (os.cpu_count() or 1) // 2))]
+    if len(drafts) == 1:
+        return mp4 if ".mp4" in drafts else GIF_OPTIONS.split()
+    codec, pixels = CODECS[".mp4"]
+    second = ["-map", "1:v", "-vcodec", codec, "-pix_fmt", pixels, *mp4]
+    return [*GIF_OPTIONS.split(), f"file:{drafts['.gif']}", *second]
 
 
 def _widen(pipe: IO[bytes]) -> None:

@@ -175,9 +175,8 @@ def _draw(axes: Axes, plot: Plot, cell: float, legend_top: float) -> None:
         # A long label gets smaller before it gets shorter. An inch takes about 15 letters of 9 points.
         shown = _short(text, round(21 * room))
         axis.set_label_text(shown, size=min(9, 135 * room / max(len(shown), 1)))
-    axes.set(
-        yscale="log" if plot.log_y else "linear",
-    )
+    if plot.log_y:
+        axes.set_yscale("log")
     axes.set(**{name: span for name, span in (("xlim", plot.x_span), ("ylim", plot.y_span)) if span})
     # A fixed place spares Matplotlib its search for one.
     axes.set_title(plot.title, loc="left", size=10, y=1, pad=15 if plot.ticks else 7)
