@@ -2,9 +2,8 @@
 
 from functools import partial
 from importlib.util import find_spec
-from pathlib import Path
 
-from timing import PRESS, ROOT, best_times, process, report, time_and_memory
+from timing import PRESS, ROOT, bare_press, best_times, process, report, time_and_memory
 
 WITHOUT_SOLIDS = "import sys; sys.modules['build123d'] = None; from cadlink.cli import run; run()"
 IMPORTS = (
@@ -19,10 +18,7 @@ def main():
             partial(process, "-m", "cadlink", "solve", spec), partial(process, "-c", "import scipy.optimize")
         )
         report(f"cadlink solve {spec.stem}", *times, "import scipy.optimize")
-    Path("five.toml").write_text(
-        '[mechanism]\ntype = "quick-return"\nstroke = 700\ntime_ratio = 1.4\n', encoding="utf-8"
-    )
-    for name, spec in (("five lines", "five.toml"), ("with hardware", PRESS)):
+    for name, spec in (("five lines", bare_press()), ("with hardware", PRESS)):
         build, imports = best_times(
             partial(process, "-c", WITHOUT_SOLIDS, "build", spec), partial(process, "-c", IMPORTS), rounds=9
         )

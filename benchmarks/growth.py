@@ -6,7 +6,7 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 
-from timing import PRESS, time_and_memory
+from timing import PRESS, bare_press, time_and_memory
 
 
 def frames(count):
@@ -30,7 +30,7 @@ def rows(count):
         "batch",
         "family.csv",
         "--base",
-        PRESS,
+        bare_press(),
         "--check-only",
         "--set",
         "space.inside.box=[-400,-400,1400,600]",

@@ -13,6 +13,13 @@ ROOT = Path(__file__).resolve().parents[1]
 PRESS = ROOT / "examples/crank-press.toml"
 
 
+def bare_press() -> Path:
+    """Writes the crank press without hardware, as the shortest spec states it."""
+    spec = Path("bare-press.toml")
+    spec.write_text('[mechanism]\ntype = "quick-return"\nstroke = 700\ntime_ratio = 1.4\n', encoding="utf-8")
+    return spec
+
+
 def best_times(*works: Callable[[], object], rounds: int = 7) -> list[float]:
     """The shortest time of each, in seconds, after one run to warm up."""
     times = [float("inf")] * len(works)
