@@ -13,14 +13,14 @@ from cadlink.inputs.dxf.region import read
 from cadlink.inputs.file_keys import FileKeys
 from cadlink.inputs.regions import format_of
 from cadlink.inputs.specs.schema import read_value
-from cadlink.inputs.tables.table import number_pairs
+from cadlink.inputs.tables.pairs import number_pairs
 
 CURVE_POINTS = 72
 
 
-def table_points(path: str, units: str) -> list[list[float]]:
+def table_points(path: str, units: str, warnings: list[str]) -> list[list[float]]:
     with about("points"):
-        rows = number_pairs(Path(path), [])
+        rows = number_pairs(Path(path), warnings)
     return [read_value(f"points.{number}", Kind.of(Point), row, units) for number, row in enumerate(rows, 1)]
 
 

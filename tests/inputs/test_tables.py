@@ -3,7 +3,7 @@ import pytest
 
 import cadlink
 from cadlink.inputs.tables.design_table import DesignTable
-from cadlink.inputs.tables.table import number_pairs
+from cadlink.inputs.tables.pairs import number_pairs
 
 from support import PRESS
 
@@ -166,6 +166,38 @@ def test_units_and_a_total_in_a_load_table(head, table):
     pairs = number_pairs(table(f"{head}\n0,１\n2,3\nTotal,4"), warnings)
     assert pairs == [["0 cm", "1 kN"], ["2 cm", "3 kN"]]
     assert ["since it is a total" in it for it in warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("head", "pair"),
+    [
+        ("y,x", ["2", "1"]),
+        ("Pos Y (cm),Pos X (in)", ["2 in", "1 cm"]),
+        ("Ｙ,Ｘ\ncm,in", ["2 in", "1 cm"]),
+        ("Force [kN],travel", ["2", "1 kN"]),
+        ("F,s", ["2", "1"]),
+        ("x,y", ["1", "2"]),
+        ("y,z", ["1", "2"]),
+        ("y,force", ["1", "2"]),
+        ("load position,value", ["1", "2"]),
+        ("load,load force", ["1", "2"]),
+    ],
+)
+def test_headings_put_two_columns_in_order(head, pair, table):
+    warnings = []
+    assert number_pairs(table(f"{head}\n1,2"), warnings) == [pair]
+    assert ["by their headings" in it for it in warnings] == [True] * pair[0].startswith("2")
+
+
+def test_a_path_from_a_workbook_says_how_it_was_read(table):
+    points = [(0, 0), (50, -2), (100, 0), (90, 30), (20, 30)]
+    path = table([["y", "x"], [7, 7], *(it[::-1] for it in points)], hidden=[2])
+    design = cadlink.path(points=str(path), closed=True)
+    assert design.dimensions == cadlink.path(points=points, closed=True).dimensions
+    assert [it.removeprefix(f"{path}: ") for it in design.warnings[:2]] == [
+        "the columns are read by their headings: 'x', then 'y'",
+        "row 2 is left out, since it is hidden",
+    ]
 
 
 def test_a_load_table_in_a_workbook(table):

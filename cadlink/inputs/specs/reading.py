@@ -267,7 +267,7 @@ def _loads(keys: dict[str, Any], design: Design, files: _Files) -> Loads:
         with about(f"loads.{name}"):
             each[name] = Mass(**given)
     if isinstance(keys.get("table"), str):
-        from cadlink.inputs.tables.table import number_pairs
+        from cadlink.inputs.tables.pairs import number_pairs
 
         with about("loads.table"):
             rows = number_pairs(files.locate(keys["table"]), warnings)

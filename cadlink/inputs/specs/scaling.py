@@ -100,7 +100,7 @@ class Scaling:
         """A table's file holds bare numbers, so its rows move into the spec."""
         if kind.base is str or not self.locate:
             return name
-        from cadlink.inputs.tables.table import number_pairs
+        from cadlink.inputs.tables.pairs import number_pairs
 
         return self.value(place, kind, [list(row) for row in number_pairs(self.locate(name), [])])
 

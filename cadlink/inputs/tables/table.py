@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from cadlink.core.errors import InputError
 from cadlink.core.files import PathLike, read_bytes
-from cadlink.inputs.tables.rows import PLAIN_UNITS, LeftOut, column_unit, heading_unit, is_unit
-from cadlink.inputs.tables.workbook import Cell, TableRow, Unusable, Workbook
+from cadlink.inputs.tables.rows import PLAIN_UNITS
+from cadlink.inputs.tables.workbook import Cell, TableRow, Workbook
 from cadlink.inputs.text import decoded, half_width
 
 MOST_MEGABYTES = 64
@@ -22,8 +22,6 @@ LEADING_ROWS = 50
 _NUMBER = re.compile(r"\s*([+−-]?[\d.,](?:[\d.,]|[\s'’](?=\d{3}\b))*)((?:[eE][+-]?\d+)?\s*[^\d\s.,]*)\s*")
 _AMBIGUOUS = re.compile(r"[+−-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+−-]?[1-9]\d{0,2}([\s'’.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-# Over a load table these are travel, time, torque and moment, and no units.
-_SYMBOLS = ("s", "S", "t", "T", "M")
 
 # How much a row looks like what the caller is after.
 Score = Callable[[Sequence[Cell]], int]
@@ -140,86 +138,3 @@ def is_number(cell: Cell) -> bool:
 def with_unit(cell: Cell, unit: str) -> Cell:
     bare = is_number(cell) and half_width(str(cell))[-1] in "0123456789."
     return f"{cell} {unit}" if bare and unit not in PLAIN_UNITS else cell
-
-
-def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list[Cell]]:
-    """The rows of a table of two numbers, below any title and header. A column's unit goes with them."""
-    table = Table(path, lambda cells: [is_number(cell) for cell in cells if cell != ""] == [True, True])
-    first = next((row for row in table if _starts_the_pairs(row)), None)
-    if first is None:
-        raise InputError(f"{path} has no rows of two numbers")
-    table.warn_of_hidden_columns(first)
-
-    def rows(left_out: LeftOut) -> Iterator[TableRow]:
-        below = (row for row in table if row.number >= first.number)
-        return left_out.data(below, lambda _: False, lambda row: row.cells)
-
-    notation = Notation.of((cell for row in rows(LeftOut()) for cell in row.cells), table.separator)
-    units = _pair_units(itertools.takewhile(lambda row: row.number < first.number, table), first, path)
-    pairs, left_out = list[list[Cell]](), LeftOut()
-    for row in rows(left_out):
-        cells = [row.cells[column] for column in _pair_columns(row)]
-        try:
-            if len(cells) != 2 or not all(map(is_number, cells)):
-                reasons = (cell.reason for cell in cells if isinstance(cell, Unusable))
-                raise InputError(
-                    next(reasons, f"it must be two numbers, not {' | '.join(map(str, cells)):.80}")
-                )
-            pairs.append(
-                [with_unit(notation.plain(cell), unit) for cell, unit in zip(cells, units, strict=True)]
-            )
-        except InputError as error:
-            raise InputError(f"{path}, row {row.number}: {error}") from None
-    if warnings is not None:
-        warnings += [
-            it if it.startswith(str(path)) else f"{path}: {it}" for it in table.warnings + left_out.warnings
-        ]
-    return pairs
-
-
-def _starts_the_pairs(row: TableRow) -> bool:
-    cells = [cell for cell in row.own_cells if cell != ""]
-    # One cell across the table is a title, even if it is a year.
-    if row.continued and len(cells) == 1 and cells != [0]:
-        return False
-    return any(map(is_number, cells)) or (len(cells) == 2 and all(isinstance(it, Unusable) for it in cells))
-
-
-def _pair_columns(row: TableRow) -> list[int]:
-    """Where a row has just two cells, one that is merged over both is both."""
-    filled = [column for column, cell in enumerate(row.cells) if cell != ""]
-    return filled if len(filled) == 2 else [column for column in filled if column not in row.continued]
-
-
-def _pair_units(above: Iterable[TableRow], first: TableRow, path: PathLike) -> list[str]:
-    headings: list[Cell] = ["", ""]
-    units = ["", ""]
-    columns = _pair_columns(first)
-    for row in above:
-        cells = [cell for cell in row.own_cells if cell != ""]
-        if len(cells) != 2 and len(columns) == 2:
-            cells = [row.cells[column] if column < len(row.cells) else "" for column in columns]
-        if len(cells) != 2:
-            continue
-        if any(is_unit(cell) and cell not in _SYMBOLS for cell in cells):
-            if headings == ["", ""]:
-                cells = [
-                    cell if is_unit(cell) and cell not in _SYMBOLS else heading_unit(cell)[1]
-                    for cell in cells
-                ]
-            try:
-                units = [column_unit(*pair) for pair in zip(headings, cells, strict=True)]
-            except InputError as error:
-                raise InputError(f"{path}, row {row.number}: {error}") from None
-        elif "" not in cells and cells[0] != cells[1]:
-            # Of two rows of headings, either may have the unit.
-            headings = [
-                new if heading_unit(new)[1] or not _has_unit(old) else old
-                for old, new in zip(headings, cells, strict=True)
-            ]
-            units = [heading_unit(cell)[1] for cell in headings]
-    return units
-
-
-def _has_unit(heading: Cell) -> bool:
-    return is_unit(heading_unit(heading)[1])

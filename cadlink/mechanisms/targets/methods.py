@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -120,10 +121,11 @@ def path(
     >>> round(design.quality["max_error"], 6)
     0.0
     """
+    warnings: list[str] = []
     if isinstance(points, str) or curve:
         from cadlink.inputs.curves import curve_points, table_points
 
-        points = table_points(points, units) if isinstance(points, str) else curve_points(str(curve), units)
+        points = curve_points(curve, units) if curve else table_points(str(points), units, warnings)
     if points is None:
         raise InputError("a path needs points or a curve")
     places = np.array([complex(*it) for it in points])
@@ -143,9 +145,10 @@ def path(
     problem = Problem(
         places, None, turns, closed, full_turn, pivots_in=Area.of("pivots_in", pivots_in), **limits
     )
-    return found_design(
+    design = found_design(
         "path", problem, joints, candidate, min_transmission_angle is None and max_link_ratio is None, units
     )
+    return replace(design, warnings=(*warnings, *design.warnings))
 
 
 @MechanismType(
