@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from cadlink.core.errors import InputError, suggestion
+from cadlink.core.errors import InputError, about, suggestion
 from cadlink.core.files import PathLike
 from cadlink.core.keys import keys_of
 from cadlink.inputs.specs import schema
@@ -180,10 +180,8 @@ class DesignTable:
         columns = zip(
             self._headings, self._keys, itertools.chain(row.cells, itertools.repeat("")), strict=False
         )
-        try:
+        with about(f"{self._path}, row {row.number}"):
             return [column_unit(heading, cell) if key else "" for heading, key, cell in columns]
-        except InputError as error:
-            raise InputError(f"{self._path}, row {row.number}: {error}") from None
 
     def _is_subheading(self, row: TableRow) -> bool:
         if not row.continued:

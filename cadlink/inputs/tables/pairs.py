@@ -4,19 +4,19 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from cadlink.core.errors import InputError
+from cadlink.core.errors import InputError, about
 from cadlink.core.files import PathLike
 from cadlink.inputs.tables.rows import LeftOut, column_unit, heading_unit, is_unit
 from cadlink.inputs.tables.table import Notation, Table, is_number, with_unit
 from cadlink.inputs.tables.workbook import Cell, TableRow, Unusable
-from cadlink.inputs.text import half_width
+from cadlink.inputs.text import key_name
 
 # Over a load table these are travel, time, torque and moment, and no units.
 _SYMBOLS = ("s", "S", "t", "T", "M")
 _LOAD_WORDS = {"f", "force", "load", "torque", "moment", "kraft", "last", "drehmoment"}
 
 
-def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list[Cell]]:
+def number_pairs(path: PathLike, warnings: list[str]) -> list[list[Cell]]:
     """The rows below any title and header, with their units. x comes before y, and the output before its load."""
     table = Table(path, lambda cells: [is_number(cell) for cell in cells if cell != ""] == [True, True])
     first = next((row for row in table if _starts_the_pairs(row)), None)
@@ -34,7 +34,7 @@ def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list
     pairs, left_out = list[list[Cell]](), LeftOut()
     for row in rows(left_out):
         cells = [row.cells[column] for column in _pair_columns(row)]
-        try:
+        with about(f"{path}, row {row.number}"):
             if len(cells) != 2 or not all(map(is_number, cells)):
                 reasons = (cell.reason for cell in cells if isinstance(cell, Unusable))
                 raise InputError(
@@ -43,17 +43,14 @@ def number_pairs(path: PathLike, warnings: list[str] | None = None) -> list[list
             pairs.append(
                 [with_unit(notation.plain(cell), unit) for cell, unit in zip(cells, units, strict=True)]
             )
-        except InputError as error:
-            raise InputError(f"{path}, row {row.number}: {error}") from None
     if _are_swapped(headings):
         pairs = [pair[::-1] for pair in pairs]
         table.warnings.append(
             f"the columns are read by their headings: '{headings[1]}', then '{headings[0]}'"
         )
-    if warnings is not None:
-        warnings += [
-            it if it.startswith(str(path)) else f"{path}: {it}" for it in table.warnings + left_out.warnings
-        ]
+    warnings += [
+        it if it.startswith(str(path)) else f"{path}: {it}" for it in table.warnings + left_out.warnings
+    ]
     return pairs
 
 
@@ -72,7 +69,7 @@ def _pair_columns(row: TableRow) -> list[int]:
 
 
 def _are_swapped(headings: list[Cell]) -> bool:
-    left, right = (set(re.findall("[a-z]+", half_width(heading_unit(it)[0]).lower())) for it in headings)
+    left, right = (set(re.findall("[a-z]+", key_name(heading_unit(it)[0]))) for it in headings)
     axes = {"x", "y"}
     if (left & axes, right & axes) == ({"y"}, {"x"}):
         return True
@@ -97,10 +94,8 @@ def _header(above: Iterable[TableRow], first: TableRow, path: PathLike) -> tuple
                     cell if is_unit(cell) and cell not in _SYMBOLS else heading_unit(cell)[1]
                     for cell in cells
                 ]
-            try:
+            with about(f"{path}, row {row.number}"):
                 units = [column_unit(*pair) for pair in zip(headings, cells, strict=True)]
-            except InputError as error:
-                raise InputError(f"{path}, row {row.number}: {error}") from None
         elif "" not in cells and cells[0] != cells[1]:
             # Of two rows of headings, either may have the unit.
             headings = [
